@@ -1,0 +1,245 @@
+//! Exact simulation time.
+
+mod convert;
+mod decimal;
+
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
+
+pub use convert::IntoTime;
+
+const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
+
+/// An instant or a duration: a non-negative decimal with 15 places, or infinity.
+///
+/// Sums are exact, so events that should coincide do. The unit is yours to choose, and the largest
+/// finite time is about 7.9e13 of them.
+///
+/// ```
+/// use devs_core::Time;
+///
+/// assert_eq!(Time::new(0.1) + Time::new(0.2), Time::new(0.3));
+/// assert_eq!("2.50".parse::<Time>()?.to_string(), "2.5");
+/// assert!(Time::try_new(-2).is_err());
+/// # Ok::<(), devs_core::TimeError>(())
+/// ```
+///
+/// [`Time::new`] and the operators never wrap or clamp. Inside a model, a result that is negative,
+/// not a number or too large stops the run with an error that names the model. Elsewhere it panics,
+/// as a division by zero does; [`Time::try_new`] and the `checked_` methods return it instead.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(8))] // Aligning to 16 bytes would pad most models.
+pub struct Time(u128);
+
+/// Why a value is not a [`Time`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TimeError {
+    /// The value, given as text, is below zero.
+    #[error("a time cannot be negative, but this is {0}")]
+    Negative(String),
+    /// The value is NaN, or infinity minus infinity, or zero times infinity.
+    #[error("a time must be a number, but this is NaN")]
+    NotANumber,
+    /// The value, given as text, is finite and above [`Time::MAX`].
+    #[error("{0} is past the largest time, about 7.9e13; choose a larger unit")]
+    Overflow(String),
+    /// The text has digits beyond the fifteenth decimal place.
+    #[error("{0} has more than 15 decimal places; round it, or choose a smaller unit")]
+    TooPrecise(String),
+    /// The text is not a decimal number.
+    #[error("{0:?} is not a time; write a decimal such as 2.5 or 1e-3, or inf")]
+    Syntax(String),
+}
+
+impl Time {
+    /// No time at all, and the start of every run.
+    pub const ZERO: Self = Self(0);
+    /// The smallest positive time, 1e-15.
+    pub const TICK: Self = Self(1);
+    /// The largest finite time.
+    pub const MAX: Self = Self((1 << 96) - 2);
+    /// Never: the time advance of a passive model.
+    pub const INFINITY: Self = Self((1 << 96) - 1);
+
+    /// Converts an integer or decimal text exactly, and a float to 15 significant digits.
+    ///
+    /// A positive float becomes at least one [tick](Self::TICK).
+    ///
+    /// # Panics
+    ///
+    /// Outside a model, where [`Time::try_new`] gives an error.
+    #[inline]
+    #[track_caller]
+    pub fn new(value: impl IntoTime) -> Self {
+        match value.into_time() {
+            Ok(time) => time,
+            Err(error) => reject(error),
+        }
+    }
+
+    /// Like [`Time::new`], for values that come from outside the program.
+    #[inline]
+    pub fn try_new(value: impl IntoTime) -> Result<Self, TimeError> {
+        value.into_time()
+    }
+
+    /// A whole number of units, for constants.
+    pub const fn units(units: u32) -> Self {
+        Self(units as u128 * TICKS_PER_UNIT)
+    }
+
+    /// The time of so many [ticks](Self::TICK), unless that is past [`Time::MAX`].
+    #[inline]
+    pub const fn from_ticks(ticks: u128) -> Option<Self> {
+        if ticks <= Self::MAX.0 { Some(Self(ticks)) } else { None }
+    }
+
+    /// The number of [ticks](Self::TICK). Infinity has one more than [`Time::MAX`].
+    #[inline]
+    pub const fn ticks(self) -> u128 {
+        self.0
+    }
+
+    /// Whether this is anything but [`Time::INFINITY`].
+    #[inline]
+    pub const fn is_finite(self) -> bool {
+        self.0 != Self::INFINITY.0
+    }
+
+    /// The value as a float, correct to within one unit in the last place.
+    pub fn as_f64(self) -> f64 {
+        if !self.is_finite() {
+            return f64::INFINITY;
+        }
+        let whole = (self.0 / TICKS_PER_UNIT) as u64;
+        let fraction = (self.0 - u128::from(whole) * TICKS_PER_UNIT) as u64;
+        if fraction == 0 {
+            return whole as f64;
+        }
+        // Where the digits fit a float exactly, one division gives back the literal they came from.
+        let (mut digits, mut scale) = (fraction, TICKS_PER_UNIT as u64);
+        for power in [100_000_000, 10_000, 100, 10] {
+            if digits.is_multiple_of(power) {
+                (digits, scale) = (digits / power, scale / power);
+            }
+        }
+        match u128::from(whole) * u128::from(scale) + u128::from(digits) {
+            exact if exact < 1 << 53 => exact as u64 as f64 / scale as f64,
+            _ => whole as f64 + digits as f64 / scale as f64,
+        }
+    }
+
+    /// The sum, unless two finite times add up to more than [`Time::MAX`].
+    #[inline]
+    pub const fn checked_add(self, other: Self) -> Option<Self> {
+        if self.is_finite() && other.is_finite() {
+            Self::from_ticks(self.0 + other.0)
+        } else {
+            Some(Self::INFINITY)
+        }
+    }
+
+    /// The difference, unless it is negative or `other` is infinite.
+    #[inline]
+    pub const fn checked_sub(self, other: Self) -> Option<Self> {
+        if !other.is_finite() || other.0 > self.0 {
+            None
+        } else if self.is_finite() {
+            Some(Self(self.0 - other.0))
+        } else {
+            Some(self)
+        }
+    }
+
+    /// The multiple, unless it is past [`Time::MAX`] or zero times infinity.
+    pub fn checked_mul(self, factor: u64) -> Option<Self> {
+        if self.is_finite() {
+            Self::from_ticks(self.0.checked_mul(factor.into())?)
+        } else {
+            (factor > 0).then_some(self)
+        }
+    }
+}
+
+#[cold]
+#[track_caller]
+fn reject(error: TimeError) -> ! {
+    panic!("{error}")
+}
+
+#[cold]
+#[track_caller]
+fn reject_sum(left: Time, right: Time) -> ! {
+    reject(TimeError::Overflow(format!("{left} + {right}")))
+}
+
+#[cold]
+#[track_caller]
+fn reject_difference(left: Time, right: Time) -> ! {
+    if left == right {
+        reject(TimeError::NotANumber)
+    }
+    reject(TimeError::Negative(format!("{left} - {right}")))
+}
+
+impl Add for Time {
+    type Output = Self;
+
+    #[inline]
+    #[track_caller]
+    fn add(self, other: Self) -> Self {
+        match self.checked_add(other) {
+            Some(sum) => sum,
+            None => reject_sum(self, other),
+        }
+    }
+}
+
+impl Sub for Time {
+    type Output = Self;
+
+    #[inline]
+    #[track_caller]
+    fn sub(self, other: Self) -> Self {
+        match self.checked_sub(other) {
+            Some(difference) => difference,
+            None => reject_difference(self, other),
+        }
+    }
+}
+
+impl Mul<u64> for Time {
+    type Output = Self;
+
+    #[track_caller]
+    fn mul(self, factor: u64) -> Self {
+        match self.checked_mul(factor) {
+            Some(product) => product,
+            None if factor == 0 => reject(TimeError::NotANumber),
+            None => reject(TimeError::Overflow(format!("{self} * {factor}"))),
+        }
+    }
+}
+
+impl AddAssign for Time {
+    #[inline]
+    #[track_caller]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Time {
+    #[inline]
+    #[track_caller]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Sum for Time {
+    fn sum<I: Iterator<Item = Self>>(times: I) -> Self {
+        times.fold(Self::ZERO, Add::add)
+    }
+}

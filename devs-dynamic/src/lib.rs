@@ -1,0 +1,1 @@
+//! DEVS coupled models that change their own structure.

@@ -1,0 +1,1 @@
+//! Random streams, queueing blocks, replications and statistics for DEVS models.

@@ -1,0 +1,1 @@
+//! Hybrid DEVS: continuous states, signals and state events.

@@ -1,0 +1,1 @@
+//! Reads text, CSV and JSON input for DEVS models as people save it.

@@ -1,0 +1,1 @@
+//! Trace files, diagrams and HTML reports of DEVS runs.

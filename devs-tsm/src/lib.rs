@@ -1,0 +1,1 @@
+//! Temporal Sequential Machines: model, file format and analysis.

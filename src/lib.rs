@@ -1,0 +1,3 @@
+//! A DEVS toolkit.
+
+pub use devs_core::*;
