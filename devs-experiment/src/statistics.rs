@@ -1,0 +1,13 @@
+//! Statistics within a run, and inference across replications.
+
+mod comparison;
+mod interval;
+mod student;
+mod tally;
+mod time_weighted;
+
+pub use comparison::{Best, Comparison, Difference};
+pub use interval::Interval;
+pub(crate) use interval::alpha;
+pub use tally::Tally;
+pub use time_weighted::TimeWeighted;
