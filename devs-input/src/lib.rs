@@ -1,1 +1,27 @@
 //! Reads text, CSV and JSON input for DEVS models as people save it.
+//!
+//! A file becomes a [`Text`], whatever its encoding and line ends. From there it is read as
+//! [JSON](Text::json) or as a [table of timed rows](Text::table). Every [`Error`] names the file,
+//! the place and, where there is one, the likely fix.
+//!
+//! ```
+//! use devs_input::Text;
+//!
+//! let text = Text::new("jobs.csv", "Monday\r\nSize;Time\r\n3;0\r\n4;1,5\r\n");
+//! let table = text.table(&["size"])?;
+//! let last = table.rows().last().unwrap();
+//! assert_eq!(last.time().to_string(), "1.5");
+//! assert_eq!(last.number::<u32>("size")?, 4);
+//! # Ok::<(), devs_input::Error>(())
+//! ```
+
+mod error;
+mod json;
+mod suggest;
+mod table;
+mod text;
+
+pub use error::Error;
+pub use suggest::did_you_mean;
+pub use table::{Row, Table};
+pub use text::{Decoder, Text};

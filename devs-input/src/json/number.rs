@@ -1,0 +1,40 @@
+//! Numbers for serde.
+
+use serde::de::{self, Unexpected};
+
+use super::Fault;
+
+/// Hands a number to a visitor, as an integer if it is whole, since every numeric type takes that.
+pub(crate) fn visit_number<'de, V: de::Visitor<'de>>(
+    digits: &str,
+    visitor: V,
+) -> Result<V::Value, Fault> {
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    if let Ok(whole) = digits.parse() {
+        return visitor.visit_u64(whole);
+    }
+    if let Ok(whole) = digits.parse() {
+        return visitor.visit_i64(whole);
+    }
+    match digits.parse::<f64>() {
+        Ok(value) if value.fract() == 0.0 && value.abs() < EXACT => visitor.visit_i64(value as i64),
+        Ok(value) if value.is_finite() => visitor.visit_f64(value),
+        _ => Err(de::Error::invalid_value(Unexpected::Str(digits), &visitor)),
+    }
+}
+
+/// Implements the numeric methods of a `Deserializer` by its own `deserialize_number`.
+macro_rules! forward_numbers {
+    () => {
+        forward_numbers!(deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
+        forward_numbers!(deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64);
+        forward_numbers!(deserialize_u128 deserialize_i128 deserialize_f32 deserialize_f64);
+    };
+    ($($method:ident)+) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+            self.deserialize_number(visitor)
+        }
+    )+};
+}
+
+pub(crate) use forward_numbers;

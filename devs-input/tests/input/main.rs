@@ -1,0 +1,5 @@
+//! Files as people save them.
+
+mod encodings;
+mod json;
+mod tables;
