@@ -152,6 +152,12 @@ impl Time {
         }
     }
 
+    /// The difference of two instants of a run, which needs no check.
+    #[inline]
+    pub(crate) const fn since(self, earlier: Self) -> Self {
+        Self(self.0 - earlier.0)
+    }
+
     /// The multiple, unless it is past [`Time::MAX`] or zero times infinity.
     pub fn checked_mul(self, factor: u64) -> Option<Self> {
         if self.is_finite() {
@@ -165,7 +171,7 @@ impl Time {
 #[cold]
 #[track_caller]
 fn reject(error: TimeError) -> ! {
-    panic!("{error}")
+    crate::guard::raise(crate::ErrorKind::InvalidTime, &error)
 }
 
 #[cold]

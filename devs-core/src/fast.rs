@@ -1,0 +1,169 @@
+//! The fast engine.
+//!
+//! The hierarchy is kept as data, but no step walks it:
+//!
+//! 1. Each *island*, a largest subtree without a dynamic model in its interior, is compiled once
+//!    into routes that lead straight from sender to receiver ([`routes`]). Dynamic models look their
+//!    own couplings up as messages pass, so an edit recompiles nothing but what it adds ([`relay`]).
+//! 2. One queue holds the finite, positive timers ([`queue`]). Zero delays wait in a plain list, and
+//!    passive components nowhere. Under Classic DEVS, ties go through [`choice`].
+//! 3. A message is stored once, in a buffer for its type ([`store`]), and each receiver gets a
+//!    reference to it ([`post`]). A bag is put in order only if its model reads it.
+//!
+//! All buffers are reused, so a static model in steady state allocates nothing.
+
+mod choice;
+mod executor;
+mod hierarchy;
+mod post;
+mod queue;
+mod relay;
+mod routes;
+mod step;
+mod store;
+#[cfg(feature = "threads")]
+mod threads;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+pub(crate) use post::{Post, Posted};
+pub(crate) use store::{BufferId, Store, Stored};
+#[cfg(feature = "threads")]
+pub(crate) use threads::Workers;
+
+use crate::behaviour::Behaviour;
+use crate::handle::Scope;
+use crate::interface::Interface;
+use crate::message::Letter;
+use crate::part::{Part, Rules};
+use crate::wiring::Wiring;
+use crate::{ComponentId, Error, Formalism, Time};
+
+/// The position of a component in the engine's tables.
+type Index = u32;
+
+/// No index, and the end of a linked list.
+const NONE: u32 = u32::MAX;
+
+/// The top model is installed first.
+const TOP: Index = 0;
+
+/// What a step needs of a component: one cache line.
+#[repr(align(64))]
+struct Slot {
+    /// `None` for a static coupled model and for a vacant slot.
+    model: Option<Box<dyn Behaviour>>,
+    interface: Arc<Interface>,
+    last: Time,
+    /// Infinite also from the moment at which the component is chosen until its transition.
+    next: Time,
+    island: u32,
+    /// Where its output ports start among the island's outlets.
+    outlets: u32,
+}
+
+/// The rest of what is known of a component.
+struct Entry {
+    id: ComponentId,
+    parent: Index,
+    member: u32,
+    group: Option<Box<Group>>,
+}
+
+/// A coupled model.
+struct Group {
+    wiring: Wiring,
+    children: Vec<Index>,
+    depth: u32,
+    /// What a dynamic model has received or observed in this step.
+    mail: Vec<relay::Arrival>,
+    imminent: bool,
+}
+
+pub(crate) struct Fast {
+    /// Holds the time of the current step.
+    rules: Rules,
+    last_id: ComponentId,
+    slots: Vec<Slot>,
+    entries: Vec<Entry>,
+    vacant: Vec<Index>,
+    owners: BTreeMap<(Scope, ComponentId), Index>,
+    dynamic_models: usize,
+    post: Post,
+    queue: queue::Queue,
+    /// Components due at the current time that no step has seen yet. It may hold stale ones.
+    ready: Vec<Index>,
+    /// The atomic components that act by themselves in this step.
+    imminent: Vec<Index>,
+    /// The dynamic models that act in this step.
+    executives: Vec<Index>,
+    choice: Option<choice::Choice>,
+    /// Outputs kept for observers.
+    kept: HashMap<Index, Vec<Letter<'static>>>,
+    #[cfg(feature = "threads")]
+    pub(crate) workers: Option<Workers>,
+}
+
+impl Fast {
+    pub(crate) fn new(part: Part, rules: Rules, last_id: ComponentId) -> Self {
+        // A fresh model's components have all been numbered, so this is their count.
+        let expected = if rules.now == Time::ZERO { last_id.0 as usize } else { 0 };
+        let mut engine = Self {
+            rules,
+            last_id,
+            slots: Vec::with_capacity(expected),
+            entries: Vec::with_capacity(expected),
+            vacant: Vec::new(),
+            owners: BTreeMap::new(),
+            dynamic_models: 0,
+            post: Post::default(),
+            queue: queue::Queue::new(),
+            ready: Vec::new(),
+            imminent: Vec::new(),
+            executives: Vec::new(),
+            choice: (rules.formalism == Formalism::Classic).then(choice::Choice::default),
+            kept: HashMap::default(),
+            #[cfg(feature = "threads")]
+            workers: None,
+        };
+        engine.install(part, NONE, 0);
+        engine
+    }
+
+    /// Gives an error the path of a component.
+    #[cold]
+    fn blame(&self, mut index: Index, mut error: Error) -> Error {
+        while index != TOP {
+            let entry = &self.entries[index as usize];
+            error = error.within(group(&self.entries, entry.parent).wiring.name(entry.member));
+            index = entry.parent;
+        }
+        error
+    }
+}
+
+fn group(entries: &[Entry], index: Index) -> &Group {
+    entries[index as usize]
+        .group
+        .as_ref()
+        .expect("only coupled models are asked for their structure")
+}
+
+fn group_mut(entries: &mut [Entry], index: Index) -> &mut Group {
+    entries[index as usize]
+        .group
+        .as_mut()
+        .expect("only coupled models are asked for their structure")
+}
+
+/// Puts an item in a vacant place of a table, or at its end.
+#[inline]
+fn put<T>(table: &mut Vec<T>, index: u32, item: T) {
+    match table.get_mut(index as usize) {
+        Some(place) => *place = item,
+        None => table.push(item),
+    }
+}

@@ -1,0 +1,287 @@
+//! Compiles the couplings of an island into routes from sender to receiver.
+//!
+//! The ports of the island's static coupled models are the *vertices* of an acyclic graph, and its
+//! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
+//! by their couplings, read from the receiver backward, which is the order of its bag.
+
+use super::post::{JUNCTION, Rank};
+use super::{Entry, Group, Index, Slot, group};
+use crate::wiring::{End, Mapping, OWN};
+
+/// A vertex with more sources than this, and more receivers, becomes a junction. Otherwise n
+/// senders and m receivers that meet at one port would take n × m routes.
+const FAN: u32 = 8;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Route {
+    /// An atomic component or, with [`JUNCTION`] set, a junction.
+    pub(super) target: u32,
+    pub(super) port: u32,
+    pub(super) rank: Rank,
+}
+
+/// Where a route ends short of an atomic component.
+pub(super) enum Junction {
+    /// At an output of the island's root.
+    Exit,
+    /// At an input of a dynamic model.
+    Dynamic(Index),
+    /// At a coupling's function, or at a crowded vertex. The message goes on from an outlet.
+    Onward { outlet: u32, mapping: Option<(Mapping, Index)> },
+}
+
+/// The routes of one island. Its first outlets are the inputs of its root.
+#[derive(Default)]
+pub(super) struct Island {
+    pub(super) root: Index,
+    /// Where each outlet's routes start, and where the last one's end.
+    starts: Vec<u32>,
+    routes: Vec<Route>,
+    pub(super) junctions: Vec<Junction>,
+}
+
+impl Island {
+    #[inline]
+    pub(super) fn routes(&self, outlet: u32) -> &[Route] {
+        let bounds = &self.starts[outlet as usize..][..2];
+        &self.routes[bounds[0] as usize..bounds[1] as usize]
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Feed {
+    Outlet(u32),
+    Vertex(u32),
+}
+
+#[derive(Clone, Copy)]
+enum Drain {
+    Target { target: u32, port: u32 },
+    Vertex(u32),
+}
+
+#[derive(Clone, Default)]
+struct Vertex {
+    /// What leads here, in bag order, with vertices that merge nothing skipped.
+    feeds: Vec<Feed>,
+    /// How many routes arrive here, and how many leave.
+    sources: u32,
+    receivers: u32,
+}
+
+/// The components of an island, as they were installed.
+pub(super) struct Survey<'a> {
+    pub(super) slots: &'a [Slot],
+    pub(super) entries: &'a [Entry],
+    pub(super) root: Index,
+    /// The static coupled models, parents first. The `outlets` of each one's slot is its first vertex.
+    pub(super) groups: &'a [Index],
+    /// The dynamic models, sorted.
+    pub(super) dynamic: &'a [Index],
+    pub(super) outlets: u32,
+    pub(super) vertices: u32,
+}
+
+impl Survey<'_> {
+    pub(super) fn compile(&self) -> Island {
+        let mut junctions = vec![Junction::Exit];
+        junctions.extend(self.dynamic.iter().map(|&index| Junction::Dynamic(index)));
+        let mut outlets = self.outlets;
+        for &index in self.groups.iter() {
+            for mapping in group(self.entries, index).wiring.mappings.values() {
+                junctions.push(Junction::Onward {
+                    outlet: outlets,
+                    mapping: Some((mapping.clone(), index)),
+                });
+                outlets += 1;
+            }
+        }
+        let mut graph = Graph {
+            vertices: vec![Vertex::default(); self.vertices as usize],
+            crowded: Vec::new(),
+        };
+        graph.link(self, || {
+            junctions.push(Junction::Onward { outlet: outlets, mapping: None });
+            outlets += 1;
+            (junctions.len() as u32 - 1, outlets - 1)
+        });
+
+        // A counting sort by outlet, in which `starts` runs one place ahead until it is filled.
+        let mut starts = vec![0_u32; outlets as usize + 2];
+        graph.each_route(self, |outlet, _| starts[outlet as usize + 2] += 1);
+        (1..starts.len()).for_each(|outlet| starts[outlet] += starts[outlet - 1]);
+        let mut routes = vec![Route::default(); starts[outlets as usize + 1] as usize];
+        graph.each_route(self, |outlet, route| {
+            routes[starts[outlet as usize + 1] as usize] = route;
+            starts[outlet as usize + 1] += 1;
+        });
+        Island { root: self.root, starts, routes, junctions }
+    }
+
+    /// Visits the edges so that all into a vertex come before any out of it, and those into one port
+    /// in the order of their couplings: first up through the outputs, then down through the inputs.
+    #[inline]
+    fn each_edge(&self, mut visit: impl FnMut(Feed, Drain)) {
+        let mut mapped: u32 = self.groups.iter().map(|&index| self.mappings(index)).sum();
+        for &index in self.groups.iter().rev() {
+            mapped -= self.mappings(index);
+            self.each_edge_in(index, mapped, true, &mut visit);
+        }
+        let interface = &self.slots[self.root as usize].interface;
+        for port in 0..interface.outputs {
+            visit(self.output(self.root, port), Drain::Target { target: JUNCTION, port });
+        }
+        for port in 0..interface.inputs {
+            visit(Feed::Outlet(port), self.input(self.root, port));
+        }
+        for &index in self.groups {
+            self.each_edge_in(index, mapped, false, &mut visit);
+            mapped += self.mappings(index);
+        }
+    }
+
+    fn mappings(&self, index: Index) -> u32 {
+        group(self.entries, index).wiring.mappings.len() as u32
+    }
+
+    /// `mapped` counts the couplings with a function in the groups before this one.
+    #[inline]
+    fn each_edge_in(
+        &self,
+        index: Index,
+        mapped: u32,
+        upward: bool,
+        visit: &mut impl FnMut(Feed, Drain),
+    ) {
+        let Group { wiring, children, .. } = group(self.entries, index);
+        if upward && wiring.interface.outputs == 0 {
+            return;
+        }
+        let first_vertex = self.slots[index as usize].outlets;
+        let mut mappings = wiring.mappings.keys().zip(mapped..).peekable();
+        for (position, link) in wiring.links.iter().enumerate() {
+            let mapping = mappings.next_if(|(at, _)| **at == position).map(|(_, number)| number);
+            if upward != (link.to.member == OWN) {
+                continue;
+            }
+            let from = match link.from {
+                End { member: OWN, port } => Feed::Vertex(first_vertex + port),
+                End { member, port } => self.output(children[member as usize], port),
+            };
+            let to = match link.to {
+                End { member: OWN, port } => {
+                    Drain::Vertex(first_vertex + wiring.interface.inputs + port)
+                }
+                End { member, port } => self.input(children[member as usize], port),
+            };
+            match mapping {
+                None => visit(from, to),
+                Some(number) => {
+                    let junction = 1 + self.dynamic.len() as u32 + number;
+                    visit(from, Drain::Target { target: JUNCTION | junction, port: 0 });
+                    visit(Feed::Outlet(self.outlets + number), to);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn output(&self, index: Index, port: u32) -> Feed {
+        let slot = &self.slots[index as usize];
+        match slot.model {
+            Some(_) => Feed::Outlet(slot.outlets + port),
+            None => Feed::Vertex(slot.outlets + slot.interface.inputs + port),
+        }
+    }
+
+    #[inline]
+    fn input(&self, index: Index, port: u32) -> Drain {
+        // In a flat island, receivers are known without a look at their slots, which lie all over memory.
+        let nested = self.groups.len() > 1 || index == self.root;
+        if nested && self.slots[index as usize].model.is_none() {
+            return Drain::Vertex(self.slots[index as usize].outlets + port);
+        }
+        let junction = |position| JUNCTION | (1 + position as u32);
+        Drain::Target { target: self.dynamic.binary_search(&index).map_or(index, junction), port }
+    }
+}
+
+struct Graph {
+    vertices: Vec<Vertex>,
+    /// What fed each vertex that became a junction, and that junction.
+    crowded: Vec<(Vec<Feed>, u32)>,
+}
+
+impl Graph {
+    /// Finds what feeds each vertex. `new_junction` returns a junction's number and outlet.
+    fn link(&mut self, survey: &Survey, mut new_junction: impl FnMut() -> (u32, u32)) {
+        if self.vertices.is_empty() {
+            return;
+        }
+        let mut inner = Vec::new();
+        survey.each_edge(|from, to| match (from, to) {
+            (_, Drain::Vertex(to)) => inner.push((from, to)),
+            (Feed::Vertex(from), _) => self.vertices[from as usize].receivers += 1,
+            _ => {}
+        });
+        for &(from, to) in inner.iter().rev() {
+            if let Feed::Vertex(from) = from {
+                let onward = self.vertices[to as usize].receivers;
+                let receivers = &mut self.vertices[from as usize].receivers;
+                *receivers = receivers.saturating_add(onward);
+            }
+        }
+        for (from, to) in inner {
+            let (feed, sources) = match from {
+                Feed::Outlet(_) => (from, 1),
+                Feed::Vertex(vertex) => {
+                    self.relieve(vertex, &mut new_junction);
+                    let Vertex { feeds, sources, .. } = &self.vertices[vertex as usize];
+                    (if let [only] = feeds[..] { only } else { from }, *sources)
+                }
+            };
+            if sources > 0 {
+                let to = &mut self.vertices[to as usize];
+                to.feeds.push(feed);
+                to.sources = to.sources.saturating_add(sources);
+            }
+        }
+        (0..self.vertices.len() as u32).for_each(|vertex| self.relieve(vertex, &mut new_junction));
+    }
+
+    fn relieve(&mut self, vertex: u32, new_junction: &mut impl FnMut() -> (u32, u32)) {
+        let vertex = &mut self.vertices[vertex as usize];
+        if vertex.sources > FAN && vertex.receivers > FAN {
+            let (junction, outlet) = new_junction();
+            self.crowded
+                .push((std::mem::replace(&mut vertex.feeds, vec![Feed::Outlet(outlet)]), junction));
+            vertex.sources = 1;
+        }
+    }
+
+    #[inline]
+    fn each_route(&self, survey: &Survey, mut visit: impl FnMut(u32, Route)) {
+        let (mut rank, mut waiting) = (0, Vec::new());
+        let mut expand = |mut feed, target, port| loop {
+            match feed {
+                Feed::Outlet(outlet) => {
+                    visit(outlet, Route { target, port, rank: Rank(rank) });
+                    rank += 1;
+                }
+                Feed::Vertex(vertex) => {
+                    waiting.extend(self.vertices[vertex as usize].feeds.iter().rev())
+                }
+            }
+            let Some(next) = waiting.pop() else { break };
+            feed = next;
+        };
+        survey.each_edge(|from, to| {
+            if let Drain::Target { target, port } = to {
+                expand(from, target, port);
+            }
+        });
+        for (feeds, junction) in &self.crowded {
+            feeds.iter().for_each(|&feed| expand(feed, JUNCTION | junction, 0));
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Runs the outputs and the transitions of a step on several threads.
+//!
+//! Only the models' own functions run in parallel. Their results are taken in on one thread, in the
+//! order of a sequential run, so the trace does not depend on the number of threads.
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::post::Inbox;
+use super::{Fast, Index};
+use crate::behaviour::Behaviour;
+use crate::guard::guarded;
+use crate::inputs::RawInputs;
+use crate::outputs::Outbox;
+use crate::{Context, Error, ErrorKind};
+
+/// While a phase stays on one thread, its cost is measured in one step of so many.
+const SAMPLE_EVERY: u32 = 64;
+
+/// Handing one call to a thread costs about this fraction of handing over a whole phase.
+const CALLS_PER_GRAIN: u32 = 50;
+
+pub(crate) struct Workers {
+    pool: ThreadPool,
+    /// The least work in a phase that repays waking the threads.
+    grain: Duration,
+    outputs: Cost,
+    transitions: Cost,
+}
+
+/// What one call in a phase has lately taken.
+#[derive(Default)]
+struct Cost {
+    per_call: Duration,
+    until_sample: u32,
+}
+
+enum Plan {
+    Here,
+    HereAndMeasure,
+    Threads,
+}
+
+impl Cost {
+    #[inline]
+    fn plan(&mut self, calls: usize, grain: Duration) -> Plan {
+        if calls < 2 {
+            Plan::Here
+        } else if self.per_call * CALLS_PER_GRAIN >= grain
+            && self.per_call.saturating_mul(calls as u32) >= grain
+        {
+            Plan::Threads
+        } else if self.until_sample == 0 {
+            self.until_sample = SAMPLE_EVERY;
+            Plan::HereAndMeasure
+        } else {
+            self.until_sample -= 1;
+            Plan::Here
+        }
+    }
+
+    fn note(&mut self, total: Duration, calls: usize) {
+        self.per_call = total / calls.max(1) as u32;
+    }
+}
+
+impl Workers {
+    pub(crate) fn new(threads: usize, grain: Duration) -> Result<Self, Error> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| {
+            Error::new(ErrorKind::Limit, format!("cannot start threads: {error}"))
+        })?;
+        Ok(Self { pool, grain, outputs: Cost::default(), transitions: Cost::default() })
+    }
+
+    /// Returns the results in the order of the jobs, and the time that they took together.
+    fn run<J: Send, R: Send>(
+        &self,
+        jobs: &mut [J],
+        work: impl Fn(&mut J) -> R + Sync,
+    ) -> (Vec<R>, Duration) {
+        let timed = |job: &mut J| {
+            let start = Instant::now();
+            (work(job), start.elapsed())
+        };
+        let results: Vec<_> = self.pool.install(|| jobs.par_iter_mut().map(timed).collect());
+        let total = results.iter().map(|(_, took)| *took).sum();
+        (results.into_iter().map(|(result, _)| result).collect(), total)
+    }
+}
+
+impl Fast {
+    /// Returns whether it has called the output functions.
+    #[inline]
+    pub(super) fn collect_on_threads(&mut self, keep: bool) -> Result<bool, Error> {
+        let Some(workers) = &mut self.workers else { return Ok(false) };
+        let calls = self.imminent.len();
+        let took = match workers.outputs.plan(calls, workers.grain) {
+            Plan::Here => return Ok(false),
+            Plan::HereAndMeasure => {
+                let start = Instant::now();
+                self.collect_here(keep)?;
+                start.elapsed()
+            }
+            Plan::Threads => self.share_outputs(keep)?,
+        };
+        self.workers.iter_mut().for_each(|workers| workers.outputs.note(took, calls));
+        Ok(true)
+    }
+
+    /// Returns the number of transitions, if it has made them.
+    #[inline]
+    pub(super) fn transition_on_threads(&mut self) -> Result<Option<usize>, Error> {
+        let Some(workers) = &mut self.workers else { return Ok(None) };
+        let at_most = self.imminent.len() + self.post.receivers.len();
+        let (calls, took) = match workers.transitions.plan(at_most, workers.grain) {
+            Plan::Here => return Ok(None),
+            Plan::HereAndMeasure => {
+                let start = Instant::now();
+                (self.guard(Self::make_transitions)?, start.elapsed())
+            }
+            Plan::Threads => self.share_transitions()?,
+        };
+        self.workers.iter_mut().for_each(|workers| workers.transitions.note(took, calls));
+        Ok(Some(calls))
+    }
+
+    /// Moves models out of their slots, so that each thread can own the ones that it calls.
+    fn lend(&mut self, indices: impl Iterator<Item = Index>) -> Vec<Option<Box<dyn Behaviour>>> {
+        indices.map(|index| self.slots[index as usize].model.take()).collect()
+    }
+
+    fn take_back(
+        &mut self,
+        indices: impl Iterator<Item = Index>,
+        models: Vec<Option<Box<dyn Behaviour>>>,
+    ) {
+        indices.zip(models).for_each(|(index, model)| self.slots[index as usize].model = model);
+    }
+
+    fn share_outputs(&mut self, keep: bool) -> Result<Duration, Error> {
+        let (now, imminent) = (self.rules.now, self.imminent.clone());
+        let mut models = self.lend(imminent.iter().copied());
+        let interfaces = imminent.iter().map(|&index| &*self.slots[index as usize].interface);
+        let mut jobs: Vec<_> = models.iter_mut().flatten().zip(interfaces).collect();
+        let run = |workers: &Workers| {
+            workers.run(&mut jobs, |(model, interface)| Outbox::fill(&***model, interface, now))
+        };
+        let (outboxes, took) = self.workers.as_ref().map(run).unwrap_or_default();
+        self.take_back(imminent.iter().copied(), models);
+        imminent
+            .into_iter()
+            .zip(outboxes)
+            .try_for_each(|(index, outbox)| self.send_listed(index, outbox, keep))?;
+        Ok(took)
+    }
+
+    fn share_transitions(&mut self) -> Result<(usize, Duration), Error> {
+        self.leave_ties();
+        let (now, acting) = (self.rules.now, self.acting_atomics());
+        let indices = || acting.iter().map(|&(index, _)| index);
+        let mut models = self.lend(indices());
+        let mut bags = Vec::new();
+        let calls = acting.iter().map(|&(index, kind)| {
+            self.post.gather(self.post.inboxes[index as usize], &mut bags);
+            let slot = &self.slots[index as usize];
+            (kind, now - slot.last, &*slot.interface, self.post.letters(&bags))
+        });
+        let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
+        let run = |workers: &Workers| {
+            workers.run(&mut jobs, |(model, (kind, elapsed, interface, input))| {
+                Context::call(now, |context| {
+                    model.transition(*kind, *elapsed, &RawInputs::listed(interface, context, input))
+                })
+            })
+        };
+        let (advances, took) = self.workers.as_ref().map(run).unwrap_or_default();
+        self.take_back(indices(), models);
+        self.post.receivers.clear();
+        for (index, advance) in indices().zip(advances) {
+            self.post.inboxes[index as usize] = Inbox::default();
+            let slot = &mut self.slots[index as usize];
+            advance
+                .and_then(|advance| {
+                    guarded(|| {
+                        slot.reschedule(index, now, advance, &mut self.ready, &mut self.queue)
+                    })
+                })
+                .map_err(|error| self.blame(index, error))?;
+        }
+        Ok((acting.len(), took))
+    }
+}

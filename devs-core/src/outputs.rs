@@ -1,0 +1,119 @@
+//! What a model sends.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use crate::fast::Post;
+use crate::interface::{Interface, PortKey};
+use crate::message::{Letter, Parcel};
+use crate::model::HasComponents;
+use crate::port::Sealed;
+use crate::wiring::Address;
+use crate::{Context, Message, Model, Output, Ports, Target};
+
+/// The output bag of a model `M`, which its output function fills.
+pub struct Outputs<'a, M> {
+    pub(crate) raw: RawOutputs<'a>,
+    marker: PhantomData<fn() -> M>,
+}
+
+impl<M: Ports> Outputs<'_, M> {
+    /// Sends a message on one of the model's own ports.
+    #[inline]
+    pub fn send<T: Message>(&mut self, port: Output<T, M::Interface>, message: T) {
+        self.raw.send(port.key, message);
+    }
+
+    /// Sends every message of a list, or the one in an `Option`, in order.
+    #[inline]
+    pub fn send_all<T: Message>(
+        &mut self,
+        port: Output<T, M::Interface>,
+        messages: impl IntoIterator<Item = T>,
+    ) {
+        messages.into_iter().for_each(|message| self.send(port, message));
+    }
+
+    /// Sends a message from a dynamic coupled model straight to one of its components.
+    ///
+    /// It needs no coupling, and comes first in the component's bag.
+    pub fn send_to<T: Message, K: HasComponents>(&mut self, port: Target<T>, message: T)
+    where
+        M: Model<K>,
+    {
+        if let Sink::List(outbox) = &mut self.raw.sink {
+            outbox.direct.push((port.address(), Parcel::new(message)));
+        }
+    }
+}
+
+impl<M> Deref for Outputs<'_, M> {
+    type Target = Context;
+
+    fn deref(&self) -> &Context {
+        self.raw.context
+    }
+}
+
+/// [`Outputs`] without the model's type.
+pub struct RawOutputs<'a> {
+    pub(crate) interface: &'a Interface,
+    pub(crate) context: &'a Context,
+    pub(crate) sink: Sink<'a>,
+}
+
+pub(crate) enum Sink<'a> {
+    /// Straight to the receivers. Executives never get this one.
+    Post(&'a mut Post),
+    List(&'a mut Outbox),
+}
+
+/// What one component sent in a step.
+#[derive(Debug, Default)]
+pub(crate) struct Outbox {
+    pub(crate) letters: Vec<Letter<'static>>,
+    /// From an executive to its components.
+    pub(crate) direct: Vec<(Address, Parcel<'static>)>,
+}
+
+impl<'a> RawOutputs<'a> {
+    /// The bag as the model `M`, whose ports these are, sees it.
+    #[inline]
+    pub fn typed<M>(self) -> Outputs<'a, M> {
+        Outputs { raw: self, marker: PhantomData }
+    }
+
+    #[inline]
+    fn send<T: Message>(&mut self, key: PortKey, message: T) {
+        match (self.interface.resolve(key), &mut self.sink) {
+            (Ok((declared, port)), Sink::Post(post)) => post.send(port, declared.buffer, message),
+            (Ok((_, port)), Sink::List(_)) => {
+                self.forward(Letter { port, parcel: Parcel::new(message) })
+            }
+            (Err(error), _) => self.context.report(error),
+        }
+    }
+
+    pub(crate) fn forward(&mut self, letter: Letter<'static>) {
+        match &mut self.sink {
+            Sink::Post(post) => post.forward(letter),
+            Sink::List(outbox) => outbox.letters.push(letter),
+        }
+    }
+}
+
+impl Outbox {
+    /// Calls a model's output function.
+    pub(crate) fn fill(
+        model: &dyn crate::behaviour::Behaviour,
+        interface: &Interface,
+        now: crate::Time,
+    ) -> Result<Self, crate::Error> {
+        let mut outbox = Self::default();
+        Context::call(now, |context| {
+            model.output(RawOutputs { interface, context, sink: Sink::List(&mut outbox) });
+        })?;
+        outbox.letters.sort_by_key(|letter| letter.port);
+        Ok(outbox)
+    }
+}

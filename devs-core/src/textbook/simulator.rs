@@ -1,0 +1,113 @@
+//! The simulator of an atomic model.
+
+use std::fmt::{self, Debug};
+use std::mem::take;
+use std::sync::Arc;
+
+use crate::behaviour::Behaviour;
+use crate::inputs::RawInputs;
+use crate::interface::Interface;
+use crate::message::Letter;
+use crate::outputs::Outbox;
+use crate::part::{Part, Timer};
+use crate::{ComponentId, Context, Error, Time, Transition};
+
+/// Runs one atomic model, or the own state of a dynamic coupled model.
+pub struct Simulator {
+    pub(super) id: ComponentId,
+    pub(super) interface: Arc<Interface>,
+    pub(super) model: Box<dyn Behaviour>,
+    pub(super) time_last: Time,
+    pub(super) time_next: Time,
+    /// Whether it acts by itself in this step. Under Classic DEVS that takes more than tn = t.
+    pub(super) imminent: bool,
+    pub(super) input: Vec<Letter<'static>>,
+    pub(super) output: Vec<Letter<'static>>,
+}
+
+impl Simulator {
+    /// The init message: tl = t − e and tn = tl + ta(s).
+    pub(super) fn init(
+        id: ComponentId,
+        interface: Arc<Interface>,
+        model: Box<dyn Behaviour>,
+        timer: Timer,
+        t: Time,
+    ) -> Self {
+        let (time_last, time_next) = timer.times(t);
+        Self {
+            id,
+            interface,
+            model,
+            time_last,
+            time_next,
+            imminent: false,
+            input: Vec::new(),
+            output: Vec::new(),
+        }
+    }
+
+    /// tl: the time of the last transition.
+    #[doc(alias = "tl")]
+    pub fn time_last(&self) -> Time {
+        self.time_last
+    }
+
+    /// tn: the time of the next internal transition.
+    #[doc(alias = "tn")]
+    pub fn time_next(&self) -> Time {
+        self.time_next
+    }
+
+    /// s: the model's state.
+    pub fn state(&self) -> &dyn Debug {
+        self.model.state()
+    }
+
+    /// The collect message, answered with the output message y = λ(s).
+    pub(super) fn collect(&mut self, t: Time) -> Result<Outbox, Error> {
+        let y = Outbox::fill(&*self.model, &self.interface, t)?;
+        self.output.clone_from(&y.letters);
+        Ok(y)
+    }
+
+    /// The transition that follows the input message.
+    pub(super) fn transition(&mut self, t: Time) -> Result<(), Error> {
+        let x = take(&mut self.input);
+        let kind = Transition::of(self.imminent, !x.is_empty());
+        let elapsed = t - self.time_last;
+        let time_next = Context::call(t, |context| {
+            t + self.model.transition(
+                kind,
+                elapsed,
+                &RawInputs::listed(&self.interface, context, &x),
+            )
+        })?;
+        self.reschedule(t, time_next);
+        Ok(())
+    }
+
+    pub(super) fn reschedule(&mut self, t: Time, time_next: Time) {
+        (self.time_last, self.time_next) = (t, time_next);
+        self.imminent = false;
+        self.output.clear();
+    }
+
+    pub(super) fn timer(&self, t: Time) -> Timer {
+        Timer::at(t, self.time_last, self.time_next)
+    }
+
+    pub(super) fn into_part(self, t: Time) -> Part {
+        Part { id: self.id, timer: self.timer(t), ..Part::atomic(self.interface, self.model) }
+    }
+}
+
+impl Debug for Simulator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut f = f.debug_struct("Simulator");
+        f.field("s", self.state())
+            .field("tl", &self.time_last)
+            .field("tn", &self.time_next)
+            .finish()
+    }
+}
