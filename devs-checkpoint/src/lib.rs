@@ -1,0 +1,1 @@
+//! Saves a DEVS run to a file and restores it.
