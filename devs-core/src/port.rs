@@ -101,12 +101,14 @@ pub struct Source<T> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PortArray<P>(pub(crate) P);
 
-impl<P: AnyPort> PortArray<P> {
+impl<P> PortArray<P> {
     #[doc(hidden)]
     pub const fn __new(first: P) -> Self {
         Self(first)
     }
+}
 
+impl<P: AnyPort> PortArray<P> {
     /// One port of the array. An index past the end is an error where the port is used.
     #[inline]
     pub fn at(self, index: usize) -> P {
