@@ -1,1 +1,45 @@
-//! Temporal Sequential Machines: model, file format and analysis.
+//! Temporal Sequential Machines: finite state machines whose states have lifetimes.
+//!
+//! A [`Machine`] or a [`TsmNetwork`] is a definition, written in Rust or read from a [`ModelFile`].
+//! It can be analysed, and [started](Machine::start) as an ordinary DEVS model.
+//!
+//! | question | answer |
+//! |---|---|
+//! | transition table and diagram | [`Machine::transition_table`], [`Definition::diagram`] |
+//! | executions, traces, slow inputs | [`Tsm::execute`], [`Execution`] |
+//! | autonomous and elementary cycles | [`Machine::autonomous_cycles`] |
+//! | completeness | [`Machine::is_completely_specified`] |
+//! | determinism | [`MachineBuilder::build`] refuses any other machine |
+//! | strong connection | [`Machine::is_strongly_connected`] |
+//! | k-equivalence, equivalence, distinguishing sequences | [`Comparison`] |
+//! | equivalence and quasi-equivalence of machines | [`Machine::equivalence`], [`Machine::quasi_equivalence`] |
+//! | minimality | [`Machine::equivalence_classes`], [`Machine::minimize`] |
+//! | closure under coupling | [`TsmNetwork::close`] |
+
+mod atomic;
+mod closure;
+mod definition;
+mod diagram;
+mod equivalence;
+mod error;
+mod event;
+mod execution;
+mod file;
+mod graph;
+mod machine;
+mod minimize;
+mod names;
+mod network;
+mod table;
+
+pub use atomic::Tsm;
+pub use definition::Definition;
+pub use equivalence::{Classes, Comparison, Matching, Response, Stimuli, Verdict, Witness};
+pub use error::{Error, ErrorKind};
+pub use event::Event;
+pub use execution::{Cause, Execution, Step, Trace};
+pub use file::ModelFile;
+pub use graph::Cycle;
+pub use machine::{Lifetime, Machine, MachineBuilder, State};
+pub use minimize::Minimized;
+pub use network::{TsmNetwork, TsmNetworkBuilder};

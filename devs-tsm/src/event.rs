@@ -1,0 +1,68 @@
+//! Timed events, and their `time,event` files.
+
+use std::fmt;
+
+use devs_core::{IntoTime, Time};
+use devs_input::Text;
+
+use crate::Definition;
+
+/// A spreadsheet takes a cell that starts with one of these for a formula.
+const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
+
+/// An input or output event with its time. It prints as a row of a `time,event` file.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Event {
+    /// When it happens.
+    pub time: Time,
+    /// Which event it is.
+    pub name: String,
+}
+
+impl Event {
+    /// The first line of a file of events.
+    pub const HEADER: &str = "time,event";
+
+    /// An event at a time.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Time::new`] does.
+    #[track_caller]
+    pub fn new(time: impl IntoTime, name: impl Into<String>) -> Self {
+        Self { time: Time::new(time), name: name.into() }
+    }
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let guard = if self.name.starts_with(FORMULA_SIGNS) { "'" } else { "" };
+        if self.name.contains([',', ';', '"', '\t', '\n', '\r']) {
+            write!(f, "{},\"{guard}{}\"", self.time, self.name.replace('"', "\"\""))
+        } else {
+            write!(f, "{},{guard}{}", self.time, self.name)
+        }
+    }
+}
+
+impl Definition {
+    /// Reads a `time,event` table whose events must be among this model's inputs.
+    pub fn read_inputs(&self, text: &Text) -> Result<Vec<Event>, devs_input::Error> {
+        let (table, inputs) = (text.table(&["event"])?, self.input_names());
+        let event = |row: devs_input::Row<'_>| {
+            let name = row.text("event")?;
+            let unguarded = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_SIGNS));
+            let input = match inputs.get(name) {
+                Some(input) => Ok(input),
+                None if name.is_empty() => {
+                    return Err(row.error("event", "the cell is empty; name an input"));
+                }
+                None => inputs.find(unguarded.unwrap_or(name)),
+            };
+            let input = input.map_err(|error| row.error("event", error.message))?;
+            Ok(Event::new(row.time(), &inputs[input]))
+        };
+        table.rows().map(event).collect()
+    }
+}

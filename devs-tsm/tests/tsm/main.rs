@@ -1,0 +1,23 @@
+//! Temporal Sequential Machines, against the paper's examples and a brute-force oracle.
+
+mod equivalence;
+mod files;
+mod notions;
+mod oracle;
+mod random;
+
+use devs_input::Text;
+use devs_tsm::{Definition, Machine, ModelFile};
+
+fn sample(file: &str) -> Text {
+    Text::read(format!("{}/../examples/data/tsm/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn model(name: &str) -> ModelFile {
+    ModelFile::parse(&sample(&format!("{name}.json"))).unwrap()
+}
+
+fn machine(definition: &Definition) -> Machine {
+    let Definition::Machine(machine) = definition else { panic!("not a machine") };
+    machine.clone()
+}

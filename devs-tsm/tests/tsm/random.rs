@@ -1,0 +1,137 @@
+//! Random machines, as plain data that the oracle can read too.
+
+use devs_core::Time;
+use devs_tsm::{Machine, State};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use proptest::{collection, option};
+
+pub(crate) const INPUTS: [&str; 2] = ["a", "b"];
+pub(crate) const OUTPUTS: [&str; 2] = ["x", "y"];
+
+pub(crate) fn config(cases: u32) -> Config {
+    let mut config = Config { failure_persistence: None, ..Config::default() };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        config.cases = cases;
+    }
+    if config.rng_seed == RngSeed::Random {
+        config.rng_seed = RngSeed::Fixed(2009);
+    }
+    config
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Life {
+    Steady,
+    Fixed(u32),
+    Remaining,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub(crate) life: Life,
+    pub(crate) next: usize,
+    pub(crate) output: Option<usize>,
+    pub(crate) on: [Option<usize>; 2],
+}
+
+/// A machine whose lifetimes are whole numbers of `grid`. State 0 is the initial one.
+#[derive(Clone, Debug)]
+pub(crate) struct Sketch {
+    pub(crate) rows: Vec<Row>,
+    pub(crate) grid: Time,
+}
+
+pub(crate) fn name(state: usize) -> String {
+    format!("s{state}")
+}
+
+impl Sketch {
+    pub(crate) fn machine(&self) -> Machine {
+        let mut builder = Machine::builder("random").inputs(INPUTS).outputs(OUTPUTS);
+        for (number, row) in self.rows.iter().enumerate() {
+            let mut state = match row.life {
+                Life::Steady => State::steady(),
+                Life::Fixed(steps) => State::transitory(self.grid * steps.into(), name(row.next)),
+                Life::Remaining => State::remaining(name(row.next)),
+            };
+            if let Some(output) = row.output.filter(|_| row.life != Life::Steady) {
+                state = state.output(OUTPUTS[output]);
+            }
+            for (input, target) in INPUTS.iter().zip(row.on) {
+                state = target.into_iter().fold(state, |state, to| state.on(*input, name(to)));
+            }
+            builder = builder.state(name(number), state);
+        }
+        builder.build().unwrap()
+    }
+
+    /// Brings targets into range, and away from "remaining" states where no timer runs.
+    fn mended(mut self) -> Self {
+        if self.rows[0].life == Life::Remaining {
+            self.rows[0].life = Life::Steady;
+        }
+        let lives: Vec<_> = self.rows.iter().map(|row| row.life).collect();
+        let own_timer = |to: usize| if lives[to % lives.len()] == Life::Remaining { 0 } else { to };
+        for row in &mut self.rows {
+            row.next = own_timer(row.next) % lives.len();
+            for to in row.on.iter_mut().flatten() {
+                *to = if row.life == Life::Steady { own_timer(*to) } else { *to } % lives.len();
+            }
+        }
+        self
+    }
+}
+
+fn row(plain: bool, scale: u32) -> impl Strategy<Value = Row> {
+    let life = prop_oneof![
+        3 => Just(Life::Steady),
+        1 => Just(Life::Fixed(0)),
+        5 => (1..=3_u32).prop_map(move |units| Life::Fixed(units * scale)),
+        2 => Just(if plain { Life::Fixed(scale) } else { Life::Remaining }),
+    ];
+    let output = prop_oneof![3 => Just(Some(0)), 1 => Just(Some(1)), 3 => Just(plain.then_some(0))];
+    let on = [option::of(0..60_usize), option::weighted(0.3, 0..60_usize)];
+    (life, 0..60_usize, output, on).prop_map(|(life, next, output, on)| Row {
+        life,
+        next,
+        output,
+        on,
+    })
+}
+
+/// A machine with lifetimes of whole units, on a grid of quarters.
+pub(crate) fn sketch() -> impl Strategy<Value = Sketch> {
+    let rows = collection::vec(row(false, 4), 1..=4);
+    rows.prop_map(|rows| Sketch { rows, grid: Time::new(0.25) }.mended())
+}
+
+/// A machine with near copies of its states, so that both verdicts are common.
+///
+/// On a grid of ticks the oracle tries every time there is. On one of quarters, it tries those
+/// between the lifetimes.
+pub(crate) fn twins() -> impl Strategy<Value = Sketch> {
+    let grids = prop_oneof![Just((Time::TICK, 1)), Just((Time::new(0.25), 4))];
+    (any::<bool>(), grids).prop_flat_map(|(plain, (grid, scale))| {
+        let rows = collection::vec(row(plain, scale), 2..=4);
+        (rows, any::<u32>(), row(plain, scale), 0..4).prop_map(
+            move |(rows, mut bits, odd, change)| {
+                let half = Sketch { rows, grid }.mended().rows;
+                let mut rows = [&half[..], &half].concat();
+                for row in &mut rows {
+                    for to in row.on.iter_mut().flatten().chain([&mut row.next]) {
+                        *to += half.len() * (bits & 1) as usize;
+                        bits >>= 1;
+                    }
+                }
+                let last = rows.last_mut().unwrap();
+                match change {
+                    0 => *last = odd,
+                    1 => last.on[0] = odd.on[0],
+                    _ => {}
+                }
+                Sketch { rows, grid }.mended()
+            },
+        )
+    })
+}
