@@ -1,0 +1,158 @@
+//! The observer that writes a run to a file.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::{fmt, mem, thread};
+
+use devs_core::{BoxError, Component, Event, Observer, Time};
+
+use crate::capture::Capture;
+use crate::error::Problem;
+use crate::pipeline::Pipeline;
+use crate::{Error, Format, Options, Warning};
+
+/// Writes a run as a trace, a diagram or a report.
+///
+/// ```no_run
+/// # use devs_core::{Network, Simulation};
+/// use devs_report::TraceWriter;
+///
+/// let mut sim = Simulation::new(Network::new("plant"))?;
+/// sim.observe(TraceWriter::create("run.jsonl"))?;
+/// sim.observe(TraceWriter::create("run.html"))?;
+/// sim.run_until(100)?;
+/// sim.finish()?;
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
+/// A failed write stops the run with an error whose [cause](devs_core::Error::cause) is an [`Error`].
+/// [`Simulation::finish`](devs_core::Simulation::finish) completes the file. Without that call, as
+/// when `?` passes on a run's error, the file is completed when the simulation is dropped, and a
+/// failure to do so can only be printed.
+#[must_use = "a writer does nothing until it is given to `Simulation::observe`"]
+pub struct TraceWriter {
+    file: Option<PathBuf>,
+    options: Options,
+    stage: Stage,
+    warnings: Vec<Warning>,
+}
+
+enum Stage {
+    /// Without a stream the file is to be created, and without a format its extension decides.
+    Ready(Option<Box<dyn Write + Send>>, Option<Format>),
+    Running(Box<Capture>),
+    Closed,
+}
+
+impl TraceWriter {
+    /// Writes to a file, in the [`Format`] that its extension names. The file is created, or
+    /// emptied, when the writer is attached.
+    pub fn create(file: impl Into<PathBuf>) -> Self {
+        Self::ready(Some(file.into()), Stage::Ready(None, None))
+    }
+
+    /// Like [`create`](Self::create), whatever the extension.
+    pub fn create_as(file: impl Into<PathBuf>, format: Format) -> Self {
+        Self::ready(Some(file.into()), Stage::Ready(None, Some(format)))
+    }
+
+    /// Writes to a stream, which needs no buffer of its own.
+    pub fn new(stream: impl Write + Send + 'static, format: Format) -> Self {
+        Self::ready(None, Stage::Ready(Some(Box::new(stream)), Some(format)))
+    }
+
+    /// Chooses which part of the run to write.
+    pub fn options(mut self, options: Options) -> Self {
+        self.options = options;
+        self
+    }
+
+    /// What a reader of the finished file should know, such as that a report was cut down.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn ready(file: Option<PathBuf>, stage: Stage) -> Self {
+        Self { file, options: Options::new(), stage, warnings: Vec::new() }
+    }
+
+    fn open(&mut self, now: Time, top: Component) -> Result<(), Problem> {
+        let Stage::Ready(stream, format) = mem::replace(&mut self.stage, Stage::Closed) else {
+            return Err(Problem::Closed);
+        };
+        let file = self.file.clone().unwrap_or_default();
+        let format = format.or_else(|| Format::of(&file)).ok_or(Problem::Extension)?;
+        self.options.check()?;
+        let out = match stream {
+            Some(stream) => stream,
+            None => Box::new(File::create(file)?),
+        };
+        let pipeline = Pipeline::new(out, format, &self.options, Vec::new())?;
+        self.stage =
+            Stage::Running(Box::new(Capture::start(pipeline, self.options.max_text, now, top)?));
+        Ok(())
+    }
+
+    /// Without an `end`, the trace reads as one that was cut off.
+    fn close(&mut self, end: Option<Time>) -> Result<(), Problem> {
+        let Stage::Running(mut capture) = mem::replace(&mut self.stage, Stage::Closed) else {
+            return Ok(());
+        };
+        end.map_or(Ok(()), |now| capture.end(now))?;
+        let mut pipeline = capture.into_pipeline();
+        if end.is_none() {
+            pipeline.warn(format!(
+                "The program panicked. This is the run up to time {}.",
+                pipeline.clock()
+            ));
+        }
+        self.warnings = pipeline.finish()?;
+        Ok(())
+    }
+
+    fn blame(&self, problem: Problem) -> Error {
+        match &self.file {
+            Some(file) => problem.in_file(file),
+            None => problem.into_error(),
+        }
+    }
+}
+
+impl Observer for TraceWriter {
+    fn start(&mut self, now: Time, top: Component<'_>) -> Result<(), BoxError> {
+        self.open(now, top).map_err(|problem| self.blame(problem).into())
+    }
+
+    fn event(&mut self, now: Time, event: &Event<'_>) -> Result<(), BoxError> {
+        let Stage::Running(capture) = &mut self.stage else {
+            return Err(self.blame(Problem::Closed).into());
+        };
+        capture.event(now, event).map_err(|problem| {
+            self.stage = Stage::Closed;
+            self.blame(problem).into()
+        })
+    }
+
+    fn finish(&mut self, now: Time) -> Result<(), BoxError> {
+        self.close(Some(now)).map_err(|problem| self.blame(problem).into())
+    }
+}
+
+impl Drop for TraceWriter {
+    fn drop(&mut self) {
+        // An end at zero stands for the time of the last event.
+        if let Err(problem) = self.close((!thread::panicking()).then_some(Time::ZERO)) {
+            let _ = writeln!(io::stderr(), "error: {}", self.blame(problem));
+        }
+    }
+}
+
+impl fmt::Debug for TraceWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TraceWriter")
+            .field("file", &self.file)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
+    }
+}
