@@ -1,0 +1,13 @@
+//! What `devs-report` writes and reads. `.ci/browser` opens the results in other programs.
+
+#[cfg(feature = "clap")]
+mod arguments;
+mod diagrams;
+mod files;
+mod filters;
+mod models;
+mod pages;
+mod reading;
+mod spreadsheets;
+mod structure;
+mod writing;
