@@ -1,8 +1,10 @@
 //! Random streams, queueing blocks, replications and statistics for DEVS models.
 
+pub mod blocks;
 mod error;
 mod experiment;
 mod random;
+pub mod real_time;
 mod results;
 mod statistics;
 

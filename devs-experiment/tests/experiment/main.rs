@@ -1,8 +1,12 @@
 //! The crate as its users see it.
 
+mod blocks;
+mod coincidence;
 mod comparisons;
 mod intervals;
+mod queueing_theory;
 mod random;
+mod real_time;
 mod replications;
 mod results;
 mod statistics;
