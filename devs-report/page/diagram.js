@@ -1,6 +1,7 @@
 // The structure at the cursor.
 
 const MOST_BOXES = 120;
+const LARGEST_FIT = 1.25;
 const diagram = {
   element: byId("diagram"),
   /** Coupled models that the reader has opened (true) or folded (false). */
@@ -107,7 +108,7 @@ function drawStructure() {
 function currentCamera() {
   if (diagram.camera) return diagram.camera;
   const { width, height } = diagram.element.getBoundingClientRect();
-  const scale = clamp(Math.min((width - 32) / diagram.size.width, (height - 8) / diagram.size.height), 0.01, 1.25);
+  const scale = clamp(Math.min((width - 32) / diagram.size.width, (height - 8) / diagram.size.height), 0.01, LARGEST_FIT);
   return { scale, x: (width - diagram.size.width * scale) / 2, y: (height - diagram.size.height * scale) / 2 };
 }
 
@@ -157,6 +158,14 @@ function markActivity() {
   byId("structure-note").textContent = `at t = ${brief(view.time, 9)}`;
 }
 
+/** Gives the diagram the height that it can use, as far as the charts can spare it. */
+function shareHeight() {
+  const { clientWidth, clientHeight } = byId("figures");
+  const wanted = diagram.size.height * Math.min((clientWidth - 32) / diagram.size.width, LARGEST_FIT) + 42;
+  const spare = clientHeight - byId("timeline").offsetHeight - 80 - 150 * plots.all.filter((plot) => plot.on).length;
+  byId("structure").style.height = `${clamp(wanted, 200, Math.max(spare, clientHeight * 0.36))}px`;
+}
+
 function installDiagram() {
   const stayUnder = ({ target }) => diagram.nodes.find(({ node }) => node.contains(target))?.box.stay;
   const isDrawn = (component) => diagram.nodes.some(({ box }) => box.stay.component === component);
@@ -169,6 +178,7 @@ function installDiagram() {
     edition = current;
     markActivity();
   });
+  addEventListener("resize", shareHeight);
   new ResizeObserver(() => aimCamera()).observe(byId("stage"));
   diagram.element.addEventListener("pointerdown", (press) => {
     const { x, y, scale } = currentCamera();

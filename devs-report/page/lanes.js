@@ -45,7 +45,7 @@ function wordBars({ times, values }, top) {
     }
     bar(colourOf(word), left, right - (right - left > 4 ? 1 : 0));
     const label = right - left > 22 && fitted(word, right - left - 8, PORT_FONT);
-    if (label?.length > 2 || label === word) labels.push(svg("text", { class: "small", x: left + 4, y: top + 13 }, label));
+    if (label === word || label?.length > 8) labels.push(svg("text", { class: "small", x: left + 4, y: top + 13 }, label));
   }
   if (dense) bar("color: var(--ink)", dense.left, dense.right);
   const bars = [...paths].map(([style, parts]) => svg("path", { class: classes({ bar: true, quiet: style.includes("edge") }), style, d: parts.join("") }));

@@ -168,11 +168,11 @@ function linksOf(stay, moment, boxes, own) {
 /** Sets boxes that no coupling touches in a grid from `top` down, and returns the grid's size. */
 function placeLoose(boxes, top) {
   const across = Math.ceil(boxes.length / Math.ceil(Math.sqrt(boxes.length)));
-  const [width, height] = [widest(boxes) + BOX.gapY, Math.max(0, ...boxes.map((box) => box.height)) + BOX.gapY];
+  const [width, height] = [widest(boxes) + BOX.gapX / 2, Math.max(0, ...boxes.map((box) => box.height)) + BOX.gapY];
   boxes.forEach((box, position) => {
     Object.assign(box, { x: (position % across) * width, y: top + Math.floor(position / across) * height });
   });
-  return boxes.length ? [across * width - BOX.gapY, Math.ceil(boxes.length / across) * height - BOX.gapY] : [0, 0];
+  return boxes.length ? [across * width - BOX.gapX / 2, Math.ceil(boxes.length / across) * height - BOX.gapY] : [0, 0];
 }
 
 /** A coupled model's box around `boxes`, at least as large as `room`. */

@@ -138,3 +138,4 @@ Object.assign(view, readAddress());
   .forEach((install) => install());
 applySearch();
 update({}, "size", "time", "moment", "selected");
+shareHeight();
