@@ -15,8 +15,8 @@
 /// ports!(Queue<T> { in push: T, in pop: (), out item: T });
 /// ```
 ///
-/// The size of an array is a constant or an expression that starts with `self`. It gives a `usize`,
-/// or a list with a name for each element. It is read once, when the model is added.
+/// The size of an array is an expression such as `4` or `self.rows * self.columns`. It gives a
+/// `usize`, or a list with a name for each element. It is read once, when the model is added.
 ///
 /// Type parameters take simple bounds, as in `Queue<T: Clone + Ord>`, or a `where` clause.
 ///
@@ -149,8 +149,22 @@ macro_rules! __port {
     (value [$($size:tt)+] $port:expr) => { $crate::PortArray::__new($port) };
     (value $port:expr) => { $port };
     (size $model:ident) => { $crate::seam::Elements::Single };
-    (size $model:ident self $($rest:tt)+) => { $crate::ArraySize::elements(&($model $($rest)+)) };
-    (size $model:ident $size:expr) => { $crate::ArraySize::elements(&$size) };
+    (size $model:ident $($size:tt)+) => { $crate::__port!(bind $model [] [] $($size)+) };
+    // Hygiene hides the method's `self` from the user's, so each of those is replaced by it. The
+    // lists hold what surrounds the open parentheses, and the tokens done within the innermost.
+    (bind $model:ident $outer:tt [$($done:tt)*] self . $($rest:tt)*) => {
+        $crate::__port!(bind $model $outer [$($done)* $model .] $($rest)*)
+    };
+    (bind $model:ident [$($outer:tt)*] $done:tt ($($inner:tt)*) $($rest:tt)*) => {
+        $crate::__port!(bind $model [$done [$($rest)*] $($outer)*] [] $($inner)*)
+    };
+    (bind $model:ident $outer:tt [$($done:tt)*] $next:tt $($rest:tt)*) => {
+        $crate::__port!(bind $model $outer [$($done)* $next] $($rest)*)
+    };
+    (bind $model:ident [[$($before:tt)*] [$($rest:tt)*] $($outer:tt)*] [$($done:tt)*]) => {
+        $crate::__port!(bind $model [$($outer)*] [$($before)* ($($done)*)] $($rest)*)
+    };
+    (bind $model:ident [] [$($done:tt)*]) => { $crate::ArraySize::elements(&($($done)*)) };
     (duplicate) => {
         fn __duplicate(&self) -> Option<Self> {
             #[allow(unused_imports)]
