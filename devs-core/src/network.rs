@@ -94,6 +94,56 @@ impl<M: Ports> Network<M> {
     }
 
     /// Couples a component's output or an own input to a component's input or an own output.
+    ///
+    /// ```
+    /// # use devs_core::{Atomic, Network, ports};
+    /// # #[derive(Debug)] struct Stage;
+    /// # ports!(Stage { in job: u32, in name: String, out done: u32 });
+    /// # impl Atomic for Stage {}
+    /// # let mut net = Network::new("net");
+    /// # let (first, second) = (net.add("first", Stage), net.add("second", Stage));
+    /// # let (own_input, own_output) = (net.input::<u32>("in"), net.output::<u32>("out"));
+    /// net.connect(own_input, first.job);
+    /// net.connect(first.done, second.job);
+    /// net.connect(second.done, own_output);
+    /// ```
+    ///
+    /// A wrong message type does not compile:
+    ///
+    /// ```compile_fail,E0271
+    /// # use devs_core::{Atomic, Network, ports};
+    /// # #[derive(Debug)] struct Stage;
+    /// # ports!(Stage { in job: u32, in name: String, out done: u32 });
+    /// # impl Atomic for Stage {}
+    /// # let mut net = Network::new("net");
+    /// # let (first, second) = (net.add("first", Stage), net.add("second", Stage));
+    /// # let (own_input, own_output) = (net.input::<u32>("in"), net.output::<u32>("out"));
+    /// net.connect(first.done, second.name);
+    /// ```
+    ///
+    /// Nor does a wrong direction at either end:
+    ///
+    /// ```compile_fail,E0277
+    /// # use devs_core::{Atomic, Network, ports};
+    /// # #[derive(Debug)] struct Stage;
+    /// # ports!(Stage { in job: u32, in name: String, out done: u32 });
+    /// # impl Atomic for Stage {}
+    /// # let mut net = Network::new("net");
+    /// # let (first, second) = (net.add("first", Stage), net.add("second", Stage));
+    /// # let (own_input, own_output) = (net.input::<u32>("in"), net.output::<u32>("out"));
+    /// net.connect(first.job, second.job);
+    /// ```
+    ///
+    /// ```compile_fail,E0277
+    /// # use devs_core::{Atomic, Network, ports};
+    /// # #[derive(Debug)] struct Stage;
+    /// # ports!(Stage { in job: u32, in name: String, out done: u32 });
+    /// # impl Atomic for Stage {}
+    /// # let mut net = Network::new("net");
+    /// # let (first, second) = (net.add("first", Stage), net.add("second", Stage));
+    /// # let (own_input, own_output) = (net.input::<u32>("in"), net.output::<u32>("out"));
+    /// net.connect(first.done, own_input);
+    /// ```
     #[inline]
     pub fn connect<F, T>(&mut self, from: F, to: T)
     where

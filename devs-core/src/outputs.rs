@@ -19,6 +19,44 @@ pub struct Outputs<'a, M> {
 
 impl<M: Ports> Outputs<'_, M> {
     /// Sends a message on one of the model's own ports.
+    ///
+    /// ```
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::done, 7);
+    /// # }
+    /// ```
+    ///
+    /// A wrong message type, an input and another model's port do not compile:
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::done, "seven");
+    /// # }
+    /// ```
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::job, 7);
+    /// # }
+    /// ```
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Other::done, 7);
+    /// # }
+    /// ```
     #[inline]
     pub fn send<T: Message>(&mut self, port: Output<T, M::Interface>, message: T) {
         self.raw.send(port.key, message);

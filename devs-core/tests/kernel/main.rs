@@ -1,0 +1,27 @@
+//! The kernel as a user sees it, on both engines.
+
+mod allocation;
+mod bags;
+mod classic;
+mod errors;
+mod inspection;
+mod limits;
+mod models;
+mod running;
+mod structure;
+mod time;
+mod timing;
+
+use devs_core::{Engine, Formalism, Options};
+
+fn engines() -> [Options; 2] {
+    [Engine::Fast.into(), Engine::Abstract.into()]
+}
+
+fn classic_engines() -> [Options; 2] {
+    engines().map(|options| options.formalism(Formalism::Classic))
+}
+
+fn all_setups() -> impl Iterator<Item = Options> {
+    engines().into_iter().chain(classic_engines())
+}
