@@ -1,0 +1,10 @@
+//! Dynamic structure, under both formalisms and on both engines.
+
+mod dynamic {
+    mod cases;
+    mod mistakes;
+    mod models;
+    mod operations;
+    mod properties;
+    mod random;
+}
