@@ -82,8 +82,9 @@ impl Simulation {
 
     /// Like [`Simulation::new`], with [`Options`] or just a [`Formalism`].
     pub fn with<K>(model: impl Model<K>, options: impl Into<Options>) -> Result<Self, Error> {
-        let name = model.__name();
-        Self::start(name, model.__into_part(), &options.into(), Time::ZERO, ComponentId::UNSET)
+        let options = options.into();
+        let name = options.name.clone().unwrap_or_else(|| model.__name());
+        Self::start(name, model.__into_part(), &options, Time::ZERO, ComponentId::UNSET)
     }
 
     /// Components without an id are numbered after `last_id`.

@@ -29,6 +29,7 @@ type MakeDriver = dyn Fn() -> Box<dyn Driver> + Send + Sync;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Options {
+    pub(super) name: Option<String>,
     pub(super) formalism: Formalism,
     pub(super) engine: Engine,
     pub(super) cascade_limit: Option<u64>,
@@ -43,6 +44,11 @@ impl Options {
     /// Parallel DEVS on the fast engine, on one thread.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Names the top model, which starts every path. By default it has its type's or network's name.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
     }
 
     /// Chooses Parallel or Classic DEVS.
