@@ -2,13 +2,38 @@
 
 use std::fmt;
 
-use devs_core::{IntoTime, Time};
+use devs_core::{Atomic, Context, Input, Inputs, IntoTime, Output, Outputs, Time, ports};
 
 use crate::error::Within;
 use crate::machine::Row;
 use crate::{Error, Lifetime, Machine};
 
-/// A [`Machine`] in one of its states, with the time that the state has left.
+/// A [`Machine`] as an atomic model: one of its states, with the time that the state has left.
+///
+/// Each event is a port that carries `()`; [`Machine::input`] and [`Machine::output`] find them by
+/// name. Under Parallel DEVS, inputs that arrive together are taken in the order of their declaration.
+///
+/// ```
+/// use devs_core::{Network, Simulation, Time};
+/// use devs_tsm::{Machine, State};
+///
+/// let crane = Machine::builder("crane")
+///     .inputs(["go"])
+///     .outputs(["done"])
+///     .state("waiting", State::steady().on("go", "working"))
+///     .state("working", State::transitory(50, "waiting").output("done"))
+///     .build()?;
+///
+/// let mut yard = Network::new("yard");
+/// let first = yard.add("first", crane.start_in("working")?);
+/// let second = yard.add("second", crane.start());
+/// yard.connect(first.port(crane.output("done")?), second.port(crane.input("go")?));
+///
+/// let mut sim = Simulation::new(yard)?;
+/// sim.run_until(60)?;
+/// assert_eq!(sim[second].state(), "working");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Tsm {
     machine: Machine,
@@ -17,7 +42,49 @@ pub struct Tsm {
     strict: bool,
 }
 
+ports!(Tsm {
+    /// The input events, in the order of [`Machine::inputs`].
+    in inputs[self.machine.0.inputs.list]: (),
+    /// The output events, in the order of [`Machine::outputs`].
+    out outputs[self.machine.0.outputs.list]: (),
+});
+
+impl Atomic for Tsm {
+    fn time_advance(&self) -> Time {
+        self.left
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        if let Some(event) = self.row().output {
+            out.send(Self::outputs.at(event), ());
+        }
+    }
+
+    fn internal(&mut self, _: &Context) {
+        self.expire();
+    }
+
+    fn external(&mut self, elapsed: Time, input: &Inputs<Self>) {
+        self.left -= elapsed;
+        for (event, ()) in input.each(Self::inputs) {
+            if let Err(message) = self.receive(event) {
+                return input.fail(message);
+            }
+        }
+    }
+}
+
 impl Machine {
+    /// The port of an input event.
+    pub fn input(&self, event: &str) -> Result<Input<(), Tsm>, Error> {
+        Ok(Tsm::inputs.at(self.0.inputs.find(event).within(self.name())?))
+    }
+
+    /// The port of an output event.
+    pub fn output(&self, event: &str) -> Result<Output<(), Tsm>, Error> {
+        Ok(Tsm::outputs.at(self.0.outputs.find(event).within(self.name())?))
+    }
+
     /// The machine as a model, in its initial state.
     pub fn start(&self) -> Tsm {
         let initial = self.0.initial;
@@ -103,6 +170,6 @@ impl Tsm {
 /// Prints the state's name alone, which is what traces and timelines show.
 impl fmt::Debug for Tsm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::table::printable(self.state()))
+        f.write_str(&crate::names::printable(self.state()))
     }
 }

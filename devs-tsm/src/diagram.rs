@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::machine::Tables;
+use crate::names::printable;
 use crate::network::{End, Structure};
-use crate::table::printable;
 use crate::{Definition, Lifetime};
 
 impl Definition {

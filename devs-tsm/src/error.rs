@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::names::printable;
+
 /// A mistake in a definition, or a request that cannot be met.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error {
@@ -21,6 +23,8 @@ pub enum ErrorKind {
     Limit,
     /// A machine keeps acting without time passing.
     ZeroTimeLoop,
+    /// A run stopped for another reason, such as an input that a strict machine does not specify.
+    Run,
 }
 
 impl Error {
@@ -46,7 +50,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path.join(".").escape_debug(), self.message)
+        if !self.path.is_empty() {
+            write!(f, "{}: ", printable(&self.path.join(".")))?;
+        }
+        f.write_str(&self.message)
     }
 }
 
@@ -58,6 +65,17 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<devs_core::Error> for Error {
+    fn from(error: devs_core::Error) -> Self {
+        let kind = match error.kind() {
+            devs_core::ErrorKind::ZeroTimeLoop => ErrorKind::ZeroTimeLoop,
+            devs_core::ErrorKind::Limit => ErrorKind::Limit,
+            _ => error.cause::<Self>().map_or(ErrorKind::Run, Self::kind),
+        };
+        Self::new(kind, error)
+    }
+}
 
 /// Adds a key to the path of an error as it rises.
 pub(crate) trait Within {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use devs_core::{IntoTime, Time};
+use devs_core::{IntoTime, Simulation, Time};
 use devs_input::Text;
 
 use crate::Definition;
@@ -32,6 +32,11 @@ impl Event {
     #[track_caller]
     pub fn new(time: impl IntoTime, name: impl Into<String>) -> Self {
         Self { time: Time::new(time), name: name.into() }
+    }
+
+    /// The events that the top model of a simulation sent in its latest step, named by their ports.
+    pub fn sent_by(simulation: &Simulation) -> impl Iterator<Item = Self> {
+        simulation.outputs().into_iter().map(|(port, _)| Self::new(simulation.now(), port.name()))
     }
 }
 

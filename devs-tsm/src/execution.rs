@@ -97,7 +97,7 @@ impl Tsm {
         let machine = self.machine().clone();
         let execution =
             Execution { machine, first: self.state, moves: Vec::new(), duration: Time::ZERO };
-        let mut run = Run { tsm: self.clone(), execution, max_steps };
+        let mut run = Progress { tsm: self.clone(), execution, max_steps };
         if let Some(pair) = inputs.windows(2).find(|pair| pair[1].time < pair[0].time) {
             let message = format!("the input at {} follows one at {}", pair[1].time, pair[0].time);
             return Err(Error::invalid(format!("{message}; put the inputs in time order")));
@@ -107,7 +107,7 @@ impl Tsm {
             let input = self.machine().0.inputs.find(&event.name)?;
             run.advance(event.time)?;
             let from = run.tsm.state;
-            run.tsm.receive(input).map_err(Error::invalid)?;
+            run.tsm.receive(input).map_err(|message| Error::new(ErrorKind::Run, message))?;
             run.record(Some(input), from)?;
         }
         run.advance(until)?;
@@ -115,14 +115,14 @@ impl Tsm {
     }
 }
 
-struct Run {
+struct Progress {
     tsm: Tsm,
     /// So far; its duration is the clock.
     execution: Execution,
     max_steps: usize,
 }
 
-impl Run {
+impl Progress {
     fn advance(&mut self, until: Time) -> Result<(), Error> {
         let mut without_delay = 0;
         while self.tsm.left.is_finite() && self.tsm.left <= until - self.execution.duration {

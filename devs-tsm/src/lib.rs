@@ -1,7 +1,8 @@
 //! Temporal Sequential Machines: finite state machines whose states have lifetimes.
 //!
 //! A [`Machine`] or a [`TsmNetwork`] is a definition, written in Rust or read from a [`ModelFile`].
-//! It can be analysed, and [started](Machine::start) as an ordinary DEVS model.
+//! It can be analysed, and [started](Machine::start) as an ordinary DEVS model. A [`Run`]
+//! takes either from timed inputs to timed outputs.
 //!
 //! | question | answer |
 //! |---|---|
@@ -18,6 +19,7 @@
 
 mod atomic;
 mod closure;
+mod coupled;
 mod definition;
 mod diagram;
 mod equivalence;
@@ -30,9 +32,11 @@ mod machine;
 mod minimize;
 mod names;
 mod network;
+mod run;
 mod table;
 
 pub use atomic::Tsm;
+pub use coupled::CoupledTsm;
 pub use definition::Definition;
 pub use equivalence::{Classes, Comparison, Matching, Response, Stimuli, Verdict, Witness};
 pub use error::{Error, ErrorKind};
@@ -43,3 +47,4 @@ pub use graph::Cycle;
 pub use machine::{Lifetime, Machine, MachineBuilder, State};
 pub use minimize::Minimized;
 pub use network::{TsmNetwork, TsmNetworkBuilder};
+pub use run::Run;

@@ -165,7 +165,7 @@ impl Machine {
 
     /// λ: the event sent when the lifetime of a state ends, unless the state is steady or silent.
     #[doc(alias("λ", "lambda"))]
-    pub fn output(&self, state: &str) -> Option<&str> {
+    pub fn output_of(&self, state: &str) -> Option<&str> {
         Some(&self.0.outputs[self.row(state)?.output?])
     }
 

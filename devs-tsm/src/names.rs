@@ -104,3 +104,8 @@ impl Unique {
 pub(crate) fn strings(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     names.into_iter().map(|name| name.as_ref().to_owned()).collect()
 }
+
+/// A name that cannot break the line or steer the terminal.
+pub(crate) fn printable(name: &str) -> String {
+    if name.contains(char::is_control) { name.escape_debug().to_string() } else { name.to_owned() }
+}

@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::Machine;
 use crate::machine::Row;
+use crate::names::printable;
 
 impl Machine {
     /// The state transition table: a row for each state, and a column for each input.
@@ -47,9 +48,4 @@ impl Machine {
         let targets = (0..self.inputs().len()).map(|input| name(self.states(), row.target(input)));
         own.into_iter().chain(targets).collect()
     }
-}
-
-/// A name that cannot break the line or steer the terminal.
-pub(crate) fn printable(name: &str) -> String {
-    if name.contains(char::is_control) { name.escape_debug().to_string() } else { name.to_owned() }
 }

@@ -1,10 +1,12 @@
 //! Temporal Sequential Machines, against the paper's examples and a brute-force oracle.
 
+mod closure;
 mod equivalence;
 mod files;
 mod notions;
 mod oracle;
 mod random;
+mod running;
 
 use devs_input::Text;
 use devs_tsm::{Definition, Machine, ModelFile};

@@ -1,7 +1,7 @@
 //! Random machines, as plain data that the oracle can read too.
 
 use devs_core::Time;
-use devs_tsm::{Machine, State};
+use devs_tsm::{Definition, Event, Machine, State, TsmNetwork};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option};
@@ -133,5 +133,48 @@ pub(crate) fn twins() -> impl Strategy<Value = Sketch> {
                 Sketch { rows, grid }.mended()
             },
         )
+    })
+}
+
+/// Networks up to three deep, with feedback, fan-in, fan-out, ties and a `select`.
+pub(crate) fn network() -> impl Strategy<Value = TsmNetwork> {
+    let machine = sketch().prop_map(|sketch| Definition::from(sketch.machine()));
+    let part = machine.prop_recursive(2, 4, 2, |part| network_of(part).prop_map(Definition::from));
+    network_of(part)
+}
+
+fn network_of(part: impl Strategy<Value = Definition>) -> impl Strategy<Value = TsmNetwork> {
+    let choices = collection::vec(0..3_usize, 32);
+    let select = Just(vec![0, 1, 2]).prop_shuffle();
+    (collection::vec(part, 1..=3), choices, select, 0..=3_usize).prop_map(|(parts, choices, select, listed)| {
+        let mut builder = TsmNetwork::builder("net").inputs(INPUTS).outputs(OUTPUTS);
+        for (number, part) in parts.iter().enumerate() {
+            builder = builder.component(name(number), part);
+        }
+        let end = |place: Option<usize>, inner: &str, own: &str| {
+            place.map_or(own.to_owned(), |component| format!("{}.{inner}", name(component)))
+        };
+        let places = || (0..parts.len()).map(Some).chain([None]);
+        let mut choices = choices.into_iter();
+        for (sender, event) in places().flat_map(|sender| [(sender, 0), (sender, 1)]) {
+            for receiver in places().filter(|&receiver| receiver != sender) {
+                if let Some(to @ 0..2) = choices.next() {
+                    let from = end(sender, OUTPUTS[event], INPUTS[event]);
+                    builder = builder.couple(from, end(receiver, INPUTS[to], OUTPUTS[to]));
+                }
+            }
+        }
+        let select = select.into_iter().filter(|&component| component < parts.len());
+        builder.select(select.take(listed).map(name)).build().unwrap()
+    })
+}
+
+/// Inputs that often meet internal events, and each other.
+pub(crate) fn inputs() -> impl Strategy<Value = Vec<Event>> {
+    let time = prop_oneof![3 => (0..12_u32).prop_map(f64::from), 1 => (0..120_u32).prop_map(|tenths| f64::from(tenths) / 10.0)];
+    collection::vec((time, 0..2_usize), 0..8).prop_map(|inputs| {
+        let mut events: Vec<_> = inputs.into_iter().map(|(time, input)| Event::new(time, INPUTS[input])).collect();
+        events.sort_by_key(|event| event.time);
+        events
     })
 }

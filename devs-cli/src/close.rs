@@ -1,0 +1,46 @@
+//! `devs close`.
+
+use devs_core::Time;
+use devs_tsm::Definition;
+
+use crate::console::{Stdout, tell};
+use crate::source::Source;
+use crate::status::{Outcome, Status};
+
+#[derive(clap::Args)]
+pub(crate) struct Close {
+    #[command(flatten)]
+    source: Source,
+    /// Give up, with exit code 3, if the machine has more states than this
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    max_states: usize,
+}
+
+impl Close {
+    pub(crate) fn execute(&self, out: &mut Stdout) -> Outcome {
+        let model = self.source.load()?;
+        let Definition::Network(network) = &model else {
+            tell("note", format!("{} is a single machine already", model.name()));
+            return write!(out, "{}", model.to_json()).map(|()| Status::Yes);
+        };
+        let machine = network.close(self.max_states)?;
+        write!(out, "{}", Definition::from(&machine).to_json())?;
+        out.flush()?;
+        if !network.inputs().is_empty() {
+            let scope = "the machine is equivalent for slow inputs only";
+            tell(
+                "note",
+                format!("{scope}: it ignores those that arrive while a component's timer runs"),
+            );
+        }
+        if let Some(cycle) =
+            machine.autonomous_cycles().iter().find(|cycle| cycle.period == Time::ZERO)
+        {
+            tell(
+                "warning",
+                format!("the network reaches a zero-time loop at {:?}", cycle.states[0]),
+            );
+        }
+        Ok(Status::Yes)
+    }
+}
