@@ -1,4 +1,13 @@
 //! Random streams, queueing blocks, replications and statistics for DEVS models.
+//!
+//! | to | use |
+//! |---|---|
+//! | draw random numbers that survive a change of design | [`Streams`], [`Dist`] |
+//! | build a queueing network | [`blocks`] |
+//! | measure within a run | [`Tally`], [`TimeWeighted`] |
+//! | replicate and sweep on all cores | [`Experiment`], [`Results`] |
+//! | estimate, compare and select | [`Interval`], [`Comparison`], [`Experiment::select`] |
+//! | keep pace with the wall clock | [`real_time`] |
 
 pub mod blocks;
 mod error;
