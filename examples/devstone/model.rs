@@ -4,11 +4,11 @@ use devs::prelude::*;
 
 /// Passive until it gets input; then it sends one message after zero time.
 #[derive(Debug, Default)]
-pub(crate) struct Stone {
+struct Stone {
     active: bool,
-    pub(crate) internal: u64,
-    pub(crate) external: u64,
-    pub(crate) messages: u64,
+    internal: u64,
+    external: u64,
+    messages: u64,
 }
 
 ports!(Stone { in input: (), out output: () });
@@ -147,4 +147,24 @@ pub(crate) fn network(shape: Shape, width: usize, depth: usize) -> Network {
     net.connect(seeder.seed, level.in1);
     net.connect(seeder.seed, level.in2);
     net
+}
+
+/// What the atomics of a run have done. A confluent transition counts as internal and as external.
+#[derive(Default)]
+pub(crate) struct Counts {
+    pub(crate) atomics: u64,
+    pub(crate) internal: u64,
+    pub(crate) external: u64,
+    pub(crate) messages: u64,
+}
+
+impl Counts {
+    pub(crate) fn of(sim: &Simulation) -> Self {
+        sim.models::<Stone>().fold(Self::default(), |sum, stone| Self {
+            atomics: sum.atomics + 1,
+            internal: sum.internal + stone.internal,
+            external: sum.external + stone.external,
+            messages: sum.messages + stone.messages,
+        })
+    }
 }
