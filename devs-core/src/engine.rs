@@ -77,6 +77,12 @@ pub(crate) trait Executor: Send {
     /// Moves a component's next internal event to `time`, between two steps.
     fn wake(&mut self, place: Place, time: Time);
 
+    /// Departs from the documented order from now on.
+    fn disturb(&mut self, _: crate::seam::Disorder) -> Result<(), Error> {
+        let message = "only the abstract simulator can change the order in a step";
+        Err(Error::new(crate::ErrorKind::Unsupported, message))
+    }
+
     /// The executives in the order of their transitions: inner ones first, so that a model is done
     /// before its parent can remove it.
     fn executives_in_order(&self) -> Vec<Place> {

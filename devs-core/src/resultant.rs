@@ -90,6 +90,10 @@ impl<M: Ports> Atomic for Resultant<M> {
 }
 
 impl<M> Resultant<M> {
+    pub(crate) fn contents(&self) -> (&str, &Part) {
+        (&self.name, &self.part)
+    }
+
     fn act(&mut self, context: &Context, elapsed: Time, imminent: bool, input: &[Letter]) {
         let rules = Rules { now: context.now(), ..self.rules };
         pass(&mut self.part, elapsed);

@@ -8,6 +8,10 @@
 //! - A dynamic coupled model gets an [`Editor`], and sends components away in a [`Transit`].
 //! - What happens between steps is the work of a [`Driver`], which sees the run as a [`World`].
 
+mod checking;
+
+pub use checking::{declared_inputs, disturb, inject_by_index, total_states};
+
 pub use crate::atomic::AtomicKind;
 pub use crate::behaviour::{Behaviour, State};
 pub use crate::coupled::CoupledKind;
@@ -21,6 +25,7 @@ pub use crate::network::NetworkKind;
 pub use crate::outputs::RawOutputs;
 pub use crate::part::Part;
 pub use crate::port::{CloneProbe, NotClone};
+pub use crate::textbook::disorder::Disorder;
 
 use crate::{Error, Options, OwnPort, Simulation};
 

@@ -155,6 +155,10 @@ impl Simulation {
         self.driver.as_deref().or(self.spare_driver.as_deref())
     }
 
+    pub(crate) fn disturb(&mut self, disorder: crate::seam::Disorder) -> Result<(), Error> {
+        self.engine.disturb(disorder)
+    }
+
     fn need_driver(&mut self, factory: Option<crate::driver::DriverFactory>) -> Result<(), Error> {
         let Some(factory) = factory.filter(|_| self.driver.is_none()) else { return Ok(()) };
         self.driver = Some(self.spare_driver.take().unwrap_or_else(factory));

@@ -18,6 +18,7 @@
 //! It recurses, and so refuses coupled models nested more than 500 deep.
 
 mod coordinator;
+pub(crate) mod disorder;
 mod processor;
 mod root_coordinator;
 mod simulator;

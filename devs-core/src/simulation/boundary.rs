@@ -45,6 +45,16 @@ impl Simulation {
         port: Input<T, M>,
         message: T,
     ) -> Result<(), Error> {
+        self.schedule(time, |simulation| simulation.own_port::<M>(port.key), message)
+    }
+
+    /// Injects a message on the input whose number `port` finds.
+    pub(crate) fn schedule(
+        &mut self,
+        time: impl IntoTime,
+        port: impl FnOnce(&Self) -> Result<u32, Error>,
+        message: impl Message,
+    ) -> Result<(), Error> {
         let time = self.not_before_now(time, "input")?;
         if !time.is_finite() {
             return Err(self.complete(Error::new(
@@ -52,7 +62,7 @@ impl Simulation {
                 "input at infinity would never arrive",
             )));
         }
-        let port = self.own_port::<M>(port.key)?;
+        let port = port(self)?;
         self.injected += 1;
         self.inputs.insert((time, self.injected), Letter { port, parcel: Parcel::new(message) });
         Ok(())

@@ -22,7 +22,7 @@ pub struct Coordinator {
     /// The children that act in this step: first the imminent ones, then also the receivers.
     pub(super) active: BTreeSet<u32>,
     mail: Mail,
-    observed: Vec<Sighting<'static>>,
+    pub(super) observed: Vec<Sighting<'static>>,
 }
 
 /// The processors of the components, and the event list: those same, sorted by tn.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Processor;
+use super::disorder::Disorder;
 use crate::behaviour::Behaviour;
 use crate::editor::Changes;
 use crate::engine::{Executor, Node, Place};
@@ -43,6 +44,8 @@ pub struct RootCoordinator {
     /// Where each component is in the tree: its parent, and its number there.
     parents: BTreeMap<ComponentId, (ComponentId, u32)>,
     owners: BTreeMap<Scope, ComponentId>,
+    /// Set only by tests of whether a model relies on the order in a bag or on `select`.
+    disorder: Option<Disorder>,
 }
 
 impl RootCoordinator {
@@ -62,9 +65,10 @@ impl RootCoordinator {
     }
 
     pub(crate) fn init(part: Part, rules: Rules, last_id: ComponentId) -> Self {
-        let (name, output, executives, parents, owners) = Default::default();
+        let (name, output, executives, parents, owners, disorder) = Default::default();
         let top = Processor::init(part, rules.now);
-        let mut root = Self { name, top, rules, last_id, output, executives, parents, owners };
+        let mut root =
+            Self { name, top, rules, last_id, output, executives, parents, owners, disorder };
         root.survey();
         root
     }
@@ -129,6 +133,7 @@ impl Executor for RootCoordinator {
         self.rules.now = t;
         self.output.clear();
         if self.top.time_next() == t {
+            self.disorder.iter().for_each(|disorder| disorder.before_select(&mut self.top));
             self.top.select(t, self.rules.formalism)?;
         }
         Ok(())
@@ -142,7 +147,11 @@ impl Executor for RootCoordinator {
     }
 
     fn deliver(&mut self, x: Vec<Letter<'static>>) -> Result<(), Error> {
-        self.top.deliver(x)
+        self.top.deliver(x)?;
+        if let Some(disorder) = &self.disorder {
+            disorder.after_delivery(&mut self.top, self.rules.now);
+        }
+        Ok(())
     }
 
     fn transition(&mut self) -> Result<usize, Error> {
@@ -232,6 +241,11 @@ impl Executor for RootCoordinator {
     fn behaviour_mut(&mut self, place: Place) -> Option<&mut dyn Behaviour> {
         let processor = self.path(place).into_iter().fold(&mut self.top, Processor::member_mut);
         Some(&mut *processor.simulator_mut()?.model)
+    }
+
+    fn disturb(&mut self, disorder: Disorder) -> Result<(), Error> {
+        self.disorder = Some(disorder);
+        Ok(())
     }
 
     fn wake(&mut self, place: Place, time: Time) {

@@ -1,0 +1,52 @@
+//! Deliberate departures from the documented order, which show whether a model relies on it.
+
+use std::sync::Arc;
+
+use super::Processor;
+use crate::{Candidate, ComponentId, Time};
+
+type Rank = dyn Fn(Time, ComponentId, usize) -> u64 + Send + Sync;
+type Choice = dyn Fn(&[Candidate]) -> usize + Send + Sync;
+
+/// An order that replaces the model's own.
+#[derive(Clone)]
+pub enum Disorder {
+    /// Sorts every bag by this rank of the time, the receiver and a message's position in its input.
+    Bags(Arc<Rank>),
+    /// Stands in for the `select` of every coupled model. Candidates come by falling priority.
+    Select(Arc<Choice>),
+}
+
+impl Disorder {
+    /// It is applied before each step, because an edit can bring a new `select`.
+    pub(super) fn before_select(&self, processor: &mut Processor) {
+        if let (Self::Select(choice), Processor::Coordinator(coordinator)) = (self, processor) {
+            coordinator.wiring.select.function = Some(Arc::clone(choice));
+            coordinator
+                .children
+                .processors
+                .values_mut()
+                .for_each(|child| self.before_select(child));
+        }
+    }
+
+    pub(super) fn after_delivery(&self, processor: &mut Processor, t: Time) {
+        let Self::Bags(rank) = self else { return };
+        let id = processor.id();
+        if let Some(simulator) = processor.simulator_mut() {
+            sort(&mut simulator.input, |at, letter| (letter.port, rank(t, id, at)));
+        }
+        if let Processor::Coordinator(coordinator) = processor {
+            sort(&mut coordinator.observed, |at, _| rank(t, id, at));
+            for d in coordinator.active.clone() {
+                self.after_delivery(processor.member_mut(d), t);
+            }
+        }
+    }
+}
+
+fn sort<T, K: Ord>(items: &mut Vec<T>, key: impl Fn(usize, &T) -> K) {
+    let mut numbered: Vec<_> = items.drain(..).enumerate().collect();
+    numbered.sort_by_cached_key(|(at, item)| key(*at, item));
+    items.extend(numbered.into_iter().map(|(_, item)| item));
+}
