@@ -2,7 +2,8 @@
 
 use std::io::{BufRead, Read};
 
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use crate::error::Problem;
 use crate::record::{FORMAT, Header, Record, VERSION};
@@ -46,7 +47,7 @@ impl<R: BufRead> Reader<R> {
         let foreign =
             || Problem::NotATrace(r#"its first line should be {"format":"devs-trace/1"}"#);
         // The version comes first, because a later header may differ in every other way.
-        let fields: serde_json::Value = self.parse().map_err(|_| foreign())?;
+        let fields: Value = self.parse().map_err(|_| foreign())?;
         let version = fields["format"]
             .as_str()
             .and_then(|format| format.strip_prefix(FORMAT)?.strip_prefix('/')?.parse().ok());
@@ -64,7 +65,9 @@ impl<R: BufRead> Reader<R> {
         self.parse().map(Some).or_else(|problem| {
             let line = self.line;
             // An editor may have ended the torn line, so what counts is that nothing follows it.
-            self.torn = self.parse::<IgnoredAny>().is_err() && !self.next_line()?;
+            let unfinished =
+                serde_json::from_slice::<Value>(&self.text).is_err_and(|error| error.is_eof());
+            self.torn = unfinished && !self.next_line()?;
             self.line = line;
             if self.torn { Ok(None) } else { Err(problem) }
         })
@@ -82,14 +85,19 @@ impl<R: BufRead> Reader<R> {
             if source.limit() == 0 {
                 return Err(Problem::LongLine(LONGEST_LINE_MIB));
             }
-            if !self.text.trim_ascii().is_empty() {
+            // After a crash, a file system may fill what it had not yet written with zeros.
+            while self.text.pop_if(|byte| byte.is_ascii_whitespace() || *byte == 0).is_some() {}
+            if !self.text.is_empty() {
                 return Ok(true);
             }
         }
     }
 
     fn parse<T: DeserializeOwned>(&self) -> Result<T, Problem> {
-        serde_json::from_slice(self.text.trim_ascii_end()).map_err(|error| {
+        serde_json::from_slice(&self.text).map_err(|error| {
+            if str::from_utf8(&self.text).is_err() {
+                return Problem::Syntax("the text is not UTF-8; save it as UTF-8".to_owned());
+            }
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
             Problem::Syntax(if error.is_data() {

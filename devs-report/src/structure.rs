@@ -130,11 +130,11 @@ impl Structure {
                 node.couplings.entry(coupling.clone()).or_default().push(self.serial)
             }
             Event::Disconnect(coupling) => {
-                if node
-                    .couplings
-                    .get_mut(coupling)
-                    .is_some_and(|made| made.pop().is_none() || made.is_empty())
-                {
+                let left = node.couplings.get_mut(coupling).map(|made| {
+                    made.pop();
+                    made.len()
+                });
+                if left == Some(0) {
                     node.couplings.remove(coupling);
                 }
             }

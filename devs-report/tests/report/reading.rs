@@ -34,8 +34,7 @@ fn a_trace_cut_anywhere_opens_up_to_its_last_whole_line() {
     let started = SAMPLE.find("\"sample\"").unwrap();
     for length in (started..SAMPLE.len() - 2).step_by(7) {
         let whole = SAMPLE[..=length].rfind('\n').unwrap() + 1;
-        // A file system may fill what it had not written with zeros.
-        for padding in ["", "\n", "\0\0\0"].into_iter().take(if whole > length { 2 } else { 3 }) {
+        for padding in ["", "\n", "\0\0\0"] {
             let (trace, warnings) = copy(format!("{}{padding}", &SAMPLE[..length])).unwrap();
             assert_eq!(trace, SAMPLE[..whole]);
             assert!(warnings[0].to_string().starts_with("The trace is cut off"));
@@ -76,6 +75,7 @@ fn damage_is_refused_with_its_line_and_cause() {
         (r#""parent":4"#, r#""parent":3"#, "line 6: component 3 is atomic"),
         (r#""from":[2,"#, r#""from":[3,"#, "line 7: component 3 is coupled outside its parent"),
         (r#""type":"end""#, r#""type":"remove""#, "line 31: the top model cannot be removed"),
+        (r#""type":"end"}"#, r#""type":"end"},"#, "line 31: trailing characters"),
         (r#","name":"hot""#, "", "line 22: missing field `name`"),
     ];
     for (good, bad, message) in cases {
