@@ -6,6 +6,7 @@
 mod declare;
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -95,6 +96,18 @@ pub struct Source<T> {
     component: ComponentKey,
     key: PortKey,
     marker: PhantomData<fn() -> T>,
+}
+
+impl<T> Source<T> {
+    pub(crate) fn new(component: ComponentKey, key: PortKey) -> Self {
+        Self { component, key, marker: PhantomData }
+    }
+}
+
+impl<T> Hash for Source<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.component, self.key).hash(state);
+    }
 }
 
 /// An array of ports, whose length each model sets for itself.

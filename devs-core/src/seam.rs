@@ -27,7 +27,7 @@ pub use crate::part::Part;
 pub use crate::port::{CloneProbe, NotClone};
 pub use crate::textbook::disorder::Disorder;
 
-use crate::{Error, Options, OwnPort, Simulation};
+use crate::{Component, Direction, Error, Message, Options, OwnPort, Port, Simulation, Source};
 
 /// Makes a run use this driver in place of the one that its models ask for.
 pub fn with_driver(
@@ -42,12 +42,27 @@ pub fn driver_of(simulation: &Simulation) -> Option<&dyn Driver> {
     simulation.driver()
 }
 
-/// The [index](crate::Port::index) of one of a model's own ports.
+/// The [index](Port::index) of one of a model's own ports.
 pub fn port_index<M>(interface: &Interface, port: impl OwnPort<M>) -> Result<usize, Error> {
     interface.resolve(port.address().key).map(|(_, number)| number as usize)
 }
 
 /// The ports of a running component.
-pub fn interface_of(component: crate::Component<'_>) -> &std::sync::Arc<Interface> {
+pub fn interface_of(component: Component<'_>) -> &std::sync::Arc<Interface> {
     component.node().pieces.interface
+}
+
+/// The components' outputs of type `T` that a dynamic model observes.
+pub fn observed_outputs<T: Message>(
+    model: Component<'_>,
+) -> impl Iterator<Item = (Source<T>, Component<'_>, Port<'_>)> {
+    model.wiring().into_iter().flat_map(move |wiring| {
+        let watches = wiring.editable.iter().flat_map(|editable| &editable.observed);
+        watches.filter(|watch| watch.direction == Direction::Output).filter_map(move |watch| {
+            let component = model.member(watch.end.member);
+            let port = component.port(Direction::Output, watch.end.port);
+            let source = Source::new(wiring.key(watch.end.member), port.key);
+            port.carries::<T>().then_some((source, component, port))
+        })
+    })
 }
