@@ -33,4 +33,8 @@ pub mod prelude {
         Stop, TextTrace, Time, ports,
     };
     pub use devs_dynamic::{Detached, Dynamic, Structure};
+    #[cfg(feature = "hybrid")]
+    pub use devs_hybrid::{
+        Guards, Hybrid, HybridDynamic, Ode, Rates, Signal, SignalOutputs, Signals, States,
+    };
 }

@@ -1,0 +1,105 @@
+//! A polynomial model of a guard over one window, which is mapped to −1..1.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+const DEGREE: usize = 8;
+pub(super) const NODES: usize = DEGREE + 1;
+
+/// `BASIS[k][j]` is the Chebyshev polynomial of degree k at node j.
+static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
+    let angle = |node: usize| PI * (DEGREE - node) as f64 / DEGREE as f64;
+    std::array::from_fn(|k| std::array::from_fn(|node| (k as f64 * angle(node)).cos()))
+});
+
+/// The nodes, rising from −1 to 1. Their uneven spacing keeps a fast wave from looking constant.
+pub(super) fn nodes() -> &'static [f64; NODES] {
+    &BASIS[1]
+}
+
+/// The Chebyshev series through a guard's values at the nodes.
+pub(super) struct Series([f64; NODES]);
+
+impl Series {
+    pub(super) fn through(values: [f64; NODES]) -> Self {
+        let weight = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
+        let mut coefficients = [0.0; NODES];
+        for (k, basis) in BASIS.iter().enumerate() {
+            let mut sum = 0.0;
+            for node in 1..NODES {
+                sum += weight(node) * (values[node] - values[0]) * basis[node];
+            }
+            coefficients[k] = sum * weight(k) * 2.0 / DEGREE as f64;
+        }
+        coefficients[0] += values[0];
+        Self(coefficients)
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        self.size().is_finite()
+    }
+
+    /// A bound on the magnitude.
+    pub(super) fn size(&self) -> f64 {
+        self.0.iter().map(|coefficient| coefficient.abs()).sum()
+    }
+
+    /// An estimate of how far the model is from the guard.
+    pub(super) fn error(&self) -> f64 {
+        self.0[DEGREE - 2..].iter().map(|coefficient| coefficient.abs()).sum()
+    }
+
+    pub(super) fn is_clear_of_zero(&self) -> bool {
+        2.0 * self.0[0].abs() > self.size() + 10.0 * self.error()
+    }
+
+    pub(super) fn slope_at_start(&self) -> f64 {
+        let sign = |k: usize| if k.is_multiple_of(2) { -1.0 } else { 1.0 };
+        (1..NODES).map(|k| sign(k) * (k * k) as f64 * self.0[k]).sum()
+    }
+
+    /// The places of the minima and maxima inside the window.
+    pub(super) fn turning_points(&self) -> Vec<f64> {
+        let bend: f64 = (2..NODES).map(|k| (k * k) as f64 * self.0[k].abs()).sum();
+        if self.0[1].abs() >= bend {
+            return Vec::new();
+        }
+        roots(&derivative(&self.powers()))
+    }
+
+    /// The coefficients of 1, x, x², ...
+    fn powers(&self) -> [f64; NODES] {
+        let (mut sum, mut before, mut current) = ([0.0; NODES], [0.0; NODES], [0.0; NODES]);
+        (before[1], current[0]) = (1.0, 1.0); // T₋₁ = T₁ starts the recurrence.
+        for coefficient in self.0 {
+            sum = std::array::from_fn(|power| sum[power] + coefficient * current[power]);
+            let shifted = |power: usize| power.checked_sub(1).map_or(0.0, |lower| current[lower]);
+            let next = std::array::from_fn(|power| 2.0 * shifted(power) - before[power]);
+            (before, current) = (current, next);
+        }
+        sum
+    }
+}
+
+fn derivative(powers: &[f64]) -> Vec<f64> {
+    powers.iter().enumerate().skip(1).map(|(power, factor)| power as f64 * factor).collect()
+}
+
+/// Where a polynomial changes sign in −1..1: at most once between two roots of its derivative.
+fn roots(powers: &[f64]) -> Vec<f64> {
+    if powers[0].abs() >= powers[1..].iter().map(|factor| factor.abs()).sum() {
+        return Vec::new();
+    }
+    let is_positive = |x: f64| powers.iter().rfold(0.0, |sum, factor| sum * x + factor) > 0.0;
+    let fences = [&[-1.0], &roots(&derivative(powers))[..], &[1.0]].concat();
+    let brackets = fences.windows(2).filter(|pair| is_positive(pair[0]) != is_positive(pair[1]));
+    let bisect = |pair: &[f64]| {
+        let (mut low, mut high, start) = (pair[0], pair[1], is_positive(pair[0]));
+        for _ in 0..44 {
+            let middle = low.midpoint(high);
+            *(if is_positive(middle) == start { &mut low } else { &mut high }) = middle;
+        }
+        high
+    };
+    brackets.map(bisect).collect()
+}
