@@ -92,8 +92,14 @@ pub enum AtomicKind {}
 impl<A: Atomic> Lift<AtomicKind, A> for () {
     #[inline]
     fn lift(model: A) -> Part {
-        Part::atomic(model.__interface(), Box::new(Erased(model)))
+        Part::atomic(model.__interface(), erase(model))
     }
+}
+
+/// An atomic model as the engines see it.
+#[inline]
+pub fn erase<A: Atomic>(model: A) -> Box<dyn Behaviour> {
+    Box::new(Erased(model))
 }
 
 struct Erased<A>(A);

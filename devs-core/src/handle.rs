@@ -12,12 +12,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::{OwnPort, Ports};
 
 /// Tells one coupled model's handles from another's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Scope(u64);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Scope(pub(crate) u64);
 
 impl Scope {
-    /// Counting starts at a random number, so that scopes restored from a file meet no new one.
-    pub(crate) fn new() -> Self {
+    /// Counting starts at a random number, so that a handle from another process fits nothing here.
+    #[expect(clippy::new_without_default, reason = "each one differs from all others")]
+    pub fn new() -> Self {
         static NEXT: LazyLock<AtomicU64> = LazyLock::new(|| RandomState::new().hash_one(0).into());
         Self(NEXT.fetch_add(1, atomic::Ordering::Relaxed))
     }
@@ -28,6 +29,7 @@ impl Scope {
 }
 
 /// A [`Handle`] without its type, for lists of unlike components such as a `select`.
+// The names and meanings of its fields are part of the checkpoint format.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ComponentKey {
     pub(crate) member: u32,

@@ -119,9 +119,11 @@ impl Declaration {
 }
 
 /// Says which port of an [`Interface`] a typed port stands for.
+// The names and meanings of its fields are part of the checkpoint format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct PortKey {
     /// The interface's tag.
+    #[serde(with = "crate::snapshot::tag")]
     pub(crate) tag: u32,
     pub(crate) declaration: u32,
     pub(crate) element: u32,
@@ -155,7 +157,7 @@ impl Interface {
     /// The interface of an `M` whose arrays have these sizes.
     pub fn of<M: 'static, const N: usize>(
         sizes: [Elements; N],
-        declare: fn() -> [Declaration; N],
+        declare: fn() -> Vec<Declaration>,
     ) -> Arc<Self> {
         let owner = TypeId::of::<M>();
         LATEST.with_borrow_mut(|latest| {

@@ -28,6 +28,7 @@ mod part;
 mod port;
 mod resultant;
 mod simulation;
+mod snapshot;
 mod text_trace;
 mod time;
 mod wiring;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 pub(crate) use prepare::{MOST_LEVELS, MOST_RECURSIVE_LEVELS, Rules};
 
-use crate::behaviour::Behaviour;
+use crate::behaviour::{Behaviour, State};
 use crate::editor::{Editor, Members, Transaction};
 use crate::interface::Interface;
 use crate::wiring::Wiring;
-use crate::{ComponentId, Context, Error, ErrorKind, Time};
+use crate::{ComponentId, Context, Error, ErrorKind, Ports, Time};
 
 /// A model of any kind with its type erased, including its components and timers.
 pub struct Part {
@@ -46,14 +46,47 @@ impl Timer {
     }
 }
 
-type Builder = dyn FnOnce(Arc<Interface>, Rules) -> Result<Composite, Error> + Send;
+/// A coupled model that has yet to make its structure.
+pub(crate) trait Builder: Send {
+    fn build(self: Box<Self>, interface: Arc<Interface>, rules: Rules) -> Result<Composite, Error>;
+
+    /// The state of a dynamic model.
+    fn state(&self) -> Option<&dyn State> {
+        None
+    }
+}
+
+impl<F: FnOnce(Arc<Interface>, Rules) -> Result<Composite, Error> + Send> Builder for F {
+    fn build(self: Box<Self>, interface: Arc<Interface>, rules: Rules) -> Result<Composite, Error> {
+        self(interface, rules)
+    }
+}
+
+struct Dynamic<M> {
+    model: M,
+    build: fn(M, Editor<'_>) -> Box<dyn Behaviour>,
+}
+
+impl<M: State + Send> Builder for Dynamic<M> {
+    fn build(self: Box<Self>, interface: Arc<Interface>, rules: Rules) -> Result<Composite, Error> {
+        let mut wiring = Wiring::dynamic(self.model.type_name(), interface);
+        let mut parts = Parts::default();
+        let transaction = Transaction::building(&mut wiring, &mut parts, rules);
+        let (executive, _) = transaction.run(|_, editor| (self.build)(self.model, editor))?;
+        Ok(Composite { wiring, executive: Some(executive), parts })
+    }
+
+    fn state(&self) -> Option<&dyn State> {
+        Some(&self.model)
+    }
+}
 
 pub(crate) enum Body {
     Atomic(Box<dyn Behaviour>),
     Coupled(Box<Composite>),
     /// Building is put off, so that types which nest one another do not recurse. It is `None` only
     /// while it runs.
-    Unbuilt(Option<Box<Builder>>),
+    Unbuilt(Option<Box<dyn Builder>>),
 }
 
 pub(crate) struct Composite {
@@ -98,6 +131,14 @@ impl Part {
             let (executive, _) = transaction.run(|_, editor| build(editor))?;
             Ok(Composite { wiring, executive: Some(executive), parts })
         })
+    }
+
+    /// A dynamic coupled model. `build` makes its first structure and returns its executive.
+    pub fn dynamic_model<M: Ports + State>(
+        model: M,
+        build: fn(M, Editor<'_>) -> Box<dyn Behaviour>,
+    ) -> Self {
+        Self::new(model.__interface(), Body::Unbuilt(Some(Box::new(Dynamic { model, build }))))
     }
 
     pub(crate) fn coupled(composite: Composite) -> Self {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use declare::{CloneProbe, NotClone};
 
-use crate::interface::{Interface, PortKey};
+use crate::interface::{Declaration, Interface, PortKey};
 use crate::wiring::Address;
 use crate::{ComponentKey, Message};
 
@@ -36,6 +36,12 @@ pub trait Ports: Send + Sized + 'static {
 
     #[doc(hidden)]
     fn __interface(&self) -> Arc<Interface>;
+
+    /// The ports that every model of the type has, without the sizes of arrays.
+    #[doc(hidden)]
+    fn __declarations() -> Vec<Declaration> {
+        Vec::new()
+    }
 
     /// A clone, if the type is `Clone`.
     #[doc(hidden)]
@@ -60,7 +66,7 @@ impl Ports for () {
     fn __ends(_: ComponentKey) {}
 
     fn __interface(&self) -> Arc<Interface> {
-        Interface::of::<(), 0>([], || [])
+        Interface::of::<(), 0>([], Vec::new)
     }
 }
 

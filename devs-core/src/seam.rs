@@ -7,6 +7,7 @@
 //!   turns the model into a [`Part`].
 //! - A dynamic coupled model gets an [`Editor`], and sends components away in a [`Transit`].
 //! - What happens between steps is the work of a [`Driver`], which sees the run as a [`World`].
+//! - A checkpoint is made and restored through [`snapshot`].
 
 mod checking;
 
@@ -26,6 +27,17 @@ pub use crate::outputs::RawOutputs;
 pub use crate::part::Part;
 pub use crate::port::{CloneProbe, NotClone};
 pub use crate::textbook::disorder::Disorder;
+
+/// Takes a run apart as plain data, and puts it together again.
+pub mod snapshot {
+    pub use crate::atomic::erase as atomic_behaviour;
+    pub use crate::handle::Scope;
+    pub use crate::simulation::{Fresh, Progress, Snapshot};
+    pub use crate::snapshot::{
+        Edits, End, Founder, Function, Layout, Origin, Piece, PortGroup, References, Seat, View,
+        declared_ports, interface, port_groups,
+    };
+}
 
 use crate::{Component, Direction, Error, Message, Options, OwnPort, Port, Simulation, Source};
 

@@ -4,6 +4,7 @@ mod access;
 mod boundary;
 mod options;
 mod run;
+mod snapshot;
 mod step;
 
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ pub use access::ObserverHandle;
 pub use boundary::Recording;
 pub use options::{Engine, Options};
 pub use run::Stop;
+pub use snapshot::{Fresh, Progress, Snapshot};
 
 use crate::clock::Clock;
 use crate::driver::{Driver, World};
@@ -21,6 +23,7 @@ use crate::fast::Fast;
 use crate::message::Letter;
 use crate::observer::Observers;
 use crate::part::{MOST_LEVELS, MOST_RECURSIVE_LEVELS, Part, Rules};
+use crate::snapshot::Origin;
 use crate::textbook::RootCoordinator;
 use crate::{Component, ComponentId, Error, Event, Formalism, Model, Time};
 
@@ -63,6 +66,9 @@ pub struct Simulation {
     /// A configured driver, until a model needs one.
     spare_driver: Option<Box<dyn Driver>>,
     phase: Phase,
+    origin: Origin,
+    /// The last id given to a component.
+    last_id: ComponentId,
 }
 
 enum Phase {
@@ -101,6 +107,7 @@ impl Simulation {
         let rules = Rules { formalism, now, depth: 0, most_levels, drivable: true };
         let summary =
             part.prepare(rules, Some(&mut last_id)).map_err(|error| error.within(&name))?;
+        let origin = Origin::of(&part, last_id);
         let engine: Box<dyn Executor> = match options.engine {
             Engine::Fast => Box::new(
                 options
@@ -126,6 +133,8 @@ impl Simulation {
             driver,
             spare_driver,
             phase,
+            origin,
+            last_id,
         };
         simulation.attempt(|simulation| simulation.need_driver(summary.driver))?;
         Ok(simulation)

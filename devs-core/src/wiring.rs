@@ -18,7 +18,7 @@ pub(crate) use editable::{Editable, Seat, Watch};
 pub(crate) use exchange::{Deliveries, Mail};
 pub(crate) use mapping::Mapping;
 pub use select::Candidate;
-pub(crate) use select::Select;
+pub(crate) use select::{Chooser, Select};
 
 use crate::handle::Scope;
 use crate::interface::{Interface, PortKey};
@@ -77,7 +77,7 @@ pub(crate) struct Wiring {
     /// The couplings of a dynamic model, with all else that only such a model has.
     pub(crate) editable: Option<Box<Editable>>,
     /// The first mistake made in building, kept until the model's path is known.
-    mistake: Option<Box<Mistake>>,
+    pub(crate) mistake: Option<Box<Mistake>>,
 }
 
 impl Wiring {

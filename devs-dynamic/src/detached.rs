@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 
 use devs_core::seam::Transit;
 use devs_core::{Model, Ports};
+use serde::{Deserialize, Serialize};
 
 /// A live component, atomic or coupled, that belongs to no coupled model. It is a message like any other.
 ///
@@ -14,6 +15,10 @@ use devs_core::{Model, Ports};
 /// timer are as they were.
 ///
 /// Clones refer to the one component, which can be attached once. It is dropped with the last clone.
+///
+/// It can be serialised within a checkpoint, and nowhere else.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "", transparent)]
 pub struct Detached<M> {
     pub(crate) transit: Transit,
     marker: PhantomData<fn() -> M>,

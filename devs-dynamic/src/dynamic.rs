@@ -1,6 +1,5 @@
 //! The coupled model with a state of its own.
 
-use std::any::type_name;
 use std::fmt::Debug;
 
 use devs_core::seam::{Behaviour, Editor, HasComponents, Lift, Part, RawInputs, RawOutputs, State};
@@ -97,12 +96,17 @@ pub enum DynamicKind {}
 impl HasComponents for DynamicKind {}
 
 impl<D: Dynamic> Lift<DynamicKind, D> for () {
-    fn lift(mut model: D) -> Part {
-        Part::dynamic(model.__interface(), type_name::<D>(), move |editor| {
+    fn lift(model: D) -> Part {
+        Part::dynamic_model(model, |mut model, editor| {
             model.build(&mut Structure::__new(editor));
-            Box::new(Executive(model))
+            executive(model)
         })
     }
+}
+
+/// A model that has made its structure, as the engines see it.
+pub fn executive<D: Dynamic>(model: D) -> Box<dyn Behaviour> {
+    Box::new(Executive(model))
 }
 
 struct Executive<D>(D);

@@ -10,5 +10,5 @@ mod structure;
 pub use detached::Detached;
 pub use dynamic::Dynamic;
 #[doc(hidden)]
-pub use dynamic::DynamicKind;
+pub use dynamic::{DynamicKind, executive};
 pub use structure::Structure;

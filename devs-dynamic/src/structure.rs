@@ -96,7 +96,7 @@ impl<'a, M: Ports> Structure<'a, M> {
         F: CouplingStart<M::Interface>,
         T: CouplingEnd<M::Interface>,
     {
-        self.editor.connect_filter_map(from, to, move |message| Some(map(message)));
+        self.editor.connect_map(from, to, map);
     }
 
     /// Like [`connect_map`](Self::connect_map), but drops the messages for which the function gives `None`.

@@ -12,6 +12,16 @@ impl Editor<'_> {
     }
 
     /// Couples two ports through a function.
+    pub fn connect_map<F: AnyPort, T: AnyPort>(
+        &mut self,
+        from: F,
+        to: T,
+        map: impl Fn(&F::Message) -> T::Message + Send + Sync + 'static,
+    ) {
+        self.couple([from.address(), to.address()], Some(Mapping::map(map)));
+    }
+
+    /// Couples two ports through a function that may drop a message.
     pub fn connect_filter_map<F: AnyPort, T: AnyPort>(
         &mut self,
         from: F,

@@ -19,6 +19,8 @@ pub(crate) struct Changes {
     /// Components that were there before the transition and are gone.
     pub(crate) removed: Vec<Departure>,
     pub(crate) driver: Option<DriverFactory>,
+    /// The last id given to a component so far.
+    pub(crate) last_id: Option<ComponentId>,
 }
 
 #[derive(Default)]
@@ -120,6 +122,7 @@ impl<'a> Transaction<'a> {
     fn commit(&self, log: Log) -> Changes {
         let mut changes =
             Changes { any: !log.undo.is_empty(), driver: log.driver, ..Changes::default() };
+        changes.last_id = self.last_id.as_deref().copied();
         let mut passing = std::collections::BTreeSet::new();
         for undo in log.undo {
             match undo {

@@ -32,6 +32,11 @@ impl Transit {
         state.downcast_ref().map(read)
     }
 
+    /// Where the part is held, which all clones share.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn lock(&self) -> MutexGuard<'_, Option<Part>> {
         // A panic in `inspect` only read the part.
         self.0.part.lock().unwrap_or_else(PoisonError::into_inner)

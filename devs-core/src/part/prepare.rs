@@ -72,6 +72,17 @@ impl Part {
         }
     }
 
+    /// Makes the part's own structure, if that is still to be done.
+    #[inline]
+    pub(crate) fn build(&mut self, rules: Rules) -> Result<(), Error> {
+        if let Body::Unbuilt(builder) = &mut self.body {
+            let builder =
+                builder.take().ok_or_else(|| Error::new(ErrorKind::Edit, "it failed to build"))?;
+            self.body = Body::Coupled(Box::new(builder.build(Arc::clone(&self.interface), rules)?));
+        }
+        Ok(())
+    }
+
     /// The part that these members lead to, and the names on the way.
     fn follow(&self, members: &[u32]) -> (&Self, Vec<&str>) {
         let (mut part, mut names) = (self, Vec::new());
@@ -148,11 +159,7 @@ impl Walk<'_> {
         if let Some(last) = self.last_id.as_deref_mut().filter(|_| part.id == ComponentId::UNSET) {
             part.id = last.advance();
         }
-        if let Body::Unbuilt(builder) = &mut part.body {
-            let build =
-                builder.take().ok_or_else(|| Error::new(ErrorKind::Edit, "it failed to build"))?;
-            part.body = Body::Coupled(Box::new(build(Arc::clone(&part.interface), self.rules)?));
-        }
+        part.build(self.rules)?;
         match &mut part.body {
             Body::Atomic(model) => {
                 self.start(&**model, &mut part.timer, level)?;

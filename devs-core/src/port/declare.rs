@@ -92,11 +92,15 @@ macro_rules! __ports {
                 fn __interface(&self) -> ::std::sync::Arc<$crate::seam::Interface> {
                     $crate::seam::Interface::of::<Self, _>(
                         [$($crate::__port!(size self $($($size)+)?)),*],
-                        || [$($crate::seam::Declaration::new::<$message>(
-                            stringify!($port).trim_start_matches("r#"),
-                            $crate::__port!(direction $direction),
-                        )),*],
+                        <Self as $crate::Ports>::__declarations,
                     )
+                }
+
+                fn __declarations() -> ::std::vec::Vec<$crate::seam::Declaration> {
+                    ::std::vec![$($crate::seam::Declaration::new::<$message>(
+                        stringify!($port).trim_start_matches("r#"),
+                        $crate::__port!(direction $direction),
+                    )),*]
                 }
 
                 $crate::__port!(duplicate);

@@ -110,6 +110,7 @@ impl Simulation {
         let inside =
             if self.driver.is_some() { self.actors_inside(place, actors) } else { Vec::new() };
         let changes = self.engine.restructure(place)?;
+        self.last_id = changes.last_id.unwrap_or(self.last_id);
         let id = self.engine.node(place).id;
         if let Ok(position) = actors.binary_search_by_key(&id, |actor| actor.id) {
             self.report_transition(&actors[position])?;

@@ -21,7 +21,9 @@ impl Disorder {
     /// It is applied before each step, because an edit can bring a new `select`.
     pub(super) fn before_select(&self, processor: &mut Processor) {
         if let (Self::Select(choice), Processor::Coordinator(coordinator)) = (self, processor) {
-            coordinator.wiring.select.function = Some(Arc::clone(choice));
+            let choice = Arc::clone(choice);
+            coordinator.wiring.select.function =
+                Some(Arc::new(move |all: &[Candidate]| choice(all)));
             coordinator
                 .children
                 .processors

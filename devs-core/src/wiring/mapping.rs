@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::fast::{BufferId, Store, Stored};
 use crate::guard::guarded;
 use crate::message::Parcel;
+use crate::snapshot::Signature;
 use crate::{Error, Message};
 
 #[derive(Clone)]
@@ -15,15 +16,20 @@ pub(crate) struct Mapping(Arc<dyn Function>);
 trait Function: Send + Sync {
     fn apply(&self, message: &dyn Message) -> Option<Parcel<'static>>;
     fn apply_stored(&self, store: &mut Store, message: Stored) -> Option<Stored>;
+    fn signature(&self) -> Signature;
 }
 
-struct Typed<F, A, B> {
+/// `F` is the user's function `U`, or calls it.
+struct Typed<F, U, A, B> {
     function: F,
     buffer: BufferId,
-    marker: PhantomData<fn(A) -> B>,
+    marker: PhantomData<fn(U, A) -> B>,
 }
 
-impl<A: Message, B: Message, F: Fn(&A) -> Option<B> + Send + Sync> Function for Typed<F, A, B> {
+impl<A: Message, B: Message, U: 'static, F> Function for Typed<F, U, A, B>
+where
+    F: Fn(&A) -> Option<B> + Send + Sync + 'static,
+{
     fn apply(&self, message: &dyn Message) -> Option<Parcel<'static>> {
         (self.function)(message.downcast_ref()?).map(Parcel::new)
     }
@@ -32,20 +38,40 @@ impl<A: Message, B: Message, F: Fn(&A) -> Option<B> + Send + Sync> Function for 
         let mapped = (self.function)(store.get(message)?)?;
         Some(store.put(self.buffer, mapped))
     }
+
+    fn signature(&self) -> Signature {
+        Signature::of::<U, Self>(Some([TypeId::of::<A>(), TypeId::of::<B>()]))
+    }
 }
 
 impl Mapping {
-    pub(crate) fn map<A: Message, B: Message>(
-        function: impl Fn(&A) -> B + Send + Sync + 'static,
+    pub(crate) fn map<A: Message, B: Message, U: Fn(&A) -> B + Send + Sync + 'static>(
+        function: U,
     ) -> Self {
-        Self::filter_map(move |message| Some(function(message)))
+        Self::new::<U, A, B>(move |message| Some(function(message)))
     }
 
-    pub(crate) fn filter_map<A: Message, B: Message>(
+    pub(crate) fn filter_map<A: Message, B: Message, U>(function: U) -> Self
+    where
+        U: Fn(&A) -> Option<B> + Send + Sync + 'static,
+    {
+        Self::new::<U, A, B>(function)
+    }
+
+    fn new<U: 'static, A: Message, B: Message>(
         function: impl Fn(&A) -> Option<B> + Send + Sync + 'static,
     ) -> Self {
         let buffer = BufferId::of(TypeId::of::<B>());
-        Self(Arc::new(Typed { function, buffer, marker: PhantomData }))
+        Self(Arc::new(Typed::<_, U, A, B> { function, buffer, marker: PhantomData }))
+    }
+
+    pub(crate) fn signature(&self) -> Signature {
+        self.0.signature()
+    }
+
+    /// Where the function lives, which its copies share.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     pub(crate) fn apply(&self, message: &dyn Message) -> Result<Option<Parcel<'static>>, Error> {

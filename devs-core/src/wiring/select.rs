@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::{OWN, Wiring};
 use crate::guard::guarded;
+use crate::snapshot::Signature;
 use crate::{ComponentKey, Error, ErrorKind};
 
 /// An imminent component that a `select` function may choose.
@@ -27,13 +28,21 @@ impl<'a> Candidate<'a> {
     }
 }
 
-type Function = dyn Fn(&[Candidate]) -> usize + Send + Sync;
+pub(crate) trait Chooser: Fn(&[Candidate]) -> usize + Send + Sync {
+    fn signature(&self) -> Signature;
+}
+
+impl<F: Fn(&[Candidate]) -> usize + Send + Sync + 'static> Chooser for F {
+    fn signature(&self) -> Signature {
+        Signature::of::<F, F>(None)
+    }
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Select {
     /// Positions in the priority list, by the member's serial.
     pub(crate) priority: HashMap<u64, u64>,
-    pub(crate) function: Option<Arc<Function>>,
+    pub(crate) function: Option<Arc<dyn Chooser>>,
 }
 
 impl Select {

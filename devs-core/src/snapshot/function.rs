@@ -1,0 +1,78 @@
+//! The user's functions in a structure, which can be recognised though not stored.
+
+use std::any::{TypeId, type_name};
+use std::sync::Arc;
+
+use crate::wiring::{Chooser, Mapping};
+use crate::{Candidate, Message};
+
+/// What the type of a function says about it.
+pub(crate) struct Signature {
+    name: &'static str,
+    /// Known only if the function captures nothing, so that its type determines it.
+    identity: Option<TypeId>,
+    /// What a coupling's function takes and gives.
+    pub(super) messages: Option<[TypeId; 2]>,
+}
+
+impl Signature {
+    /// Of the user's function `U`, which the kernel holds as a `Held`.
+    pub(crate) fn of<U, Held: 'static>(messages: Option<[TypeId; 2]>) -> Self {
+        let identity = (size_of::<U>() == 0).then(TypeId::of::<Held>);
+        Self { name: type_name::<U>(), identity, messages }
+    }
+}
+
+/// The function of a coupling or of a `select`.
+#[derive(Clone)]
+pub struct Function(pub(super) Role);
+
+#[derive(Clone)]
+pub(super) enum Role {
+    Coupling(Mapping),
+    Select(Arc<dyn Chooser>),
+}
+
+impl Function {
+    /// As `connect_map` holds it.
+    pub fn map<A: Message, B: Message>(map: impl Fn(&A) -> B + Send + Sync + 'static) -> Self {
+        Self(Role::Coupling(Mapping::map(map)))
+    }
+
+    /// As `connect_filter_map` holds it.
+    pub fn filter_map<A: Message, B: Message>(
+        map: impl Fn(&A) -> Option<B> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Role::Coupling(Mapping::filter_map(map)))
+    }
+
+    /// As `select_with` holds it.
+    pub fn select(select: impl Fn(&[Candidate]) -> usize + Send + Sync + 'static) -> Self {
+        Self(Role::Select(Arc::new(select)))
+    }
+
+    /// The compiler's name for it, for messages.
+    pub fn name(&self) -> &'static str {
+        self.signature().name
+    }
+
+    /// What it shares with every function that behaves alike, if it captures nothing.
+    pub fn identity(&self) -> Option<TypeId> {
+        self.signature().identity
+    }
+
+    /// What it shares with its copies, and with no other function that is alive.
+    pub fn address(&self) -> usize {
+        match &self.0 {
+            Role::Coupling(mapping) => mapping.address(),
+            Role::Select(select) => Arc::as_ptr(select).addr(),
+        }
+    }
+
+    fn signature(&self) -> Signature {
+        match &self.0 {
+            Role::Coupling(mapping) => mapping.signature(),
+            Role::Select(select) => (**select).signature(),
+        }
+    }
+}

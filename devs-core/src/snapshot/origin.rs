@@ -1,0 +1,72 @@
+//! What a run remembers of the model that it started with.
+
+use super::Function;
+use super::function::Role;
+use crate::ComponentId;
+use crate::handle::Scope;
+use crate::part::Part;
+use crate::wiring::Wiring;
+
+/// The coupled models and functions that a model has at the start, wherever they go later. Building
+/// the model again gives their counterparts.
+#[derive(Default)]
+pub struct Origin {
+    /// The number of components, which have the ids from one to this.
+    pub components: u64,
+    /// The coupled models.
+    pub founders: Vec<Founder>,
+    /// Holding the functions keeps their addresses from being used again.
+    pub functions: Vec<(Seat, Function)>,
+}
+
+/// A coupled model at the start.
+#[derive(Clone, Copy)]
+pub struct Founder {
+    /// Its id.
+    pub id: u64,
+    /// The scope of its handles.
+    pub scope: Scope,
+    /// The number of its components.
+    pub members: usize,
+}
+
+/// Where a function is at the start.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Seat {
+    /// The id of the coupled model.
+    pub model: u64,
+    /// The position of the coupling in the order of making, or `None` for the `select`.
+    pub coupling: Option<usize>,
+}
+
+impl Origin {
+    pub(crate) fn of(top: &Part, last_id: ComponentId) -> Self {
+        let mut origin = Self { components: last_id.0, ..Self::default() };
+        let mut waiting = vec![top];
+        while let Some(part) = waiting.pop() {
+            if let Some(wiring) = part.pieces().wiring {
+                origin.add(part.id.0, wiring);
+            }
+            let children = part.children().map(|(_, child)| child);
+            waiting.extend(children.filter(|child| child.pieces().wiring.is_some()));
+        }
+        origin
+    }
+
+    fn add(&mut self, model: u64, wiring: &Wiring) {
+        let members = wiring.members().count();
+        self.founders.push(Founder { id: model, scope: wiring.scope, members });
+        let mut add =
+            |coupling, role| self.functions.push((Seat { model, coupling }, Function(role)));
+        if let Some(select) = &wiring.select.function {
+            add(None, Role::Select(select.clone()));
+        }
+        if wiring.editable.is_some() || !wiring.mappings.is_empty() {
+            for (position, coupling) in wiring.couplings().enumerate() {
+                if let Some(mapping) = coupling.mapping {
+                    add(Some(position), Role::Coupling(mapping.clone()));
+                }
+            }
+        }
+    }
+}
