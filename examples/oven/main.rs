@@ -1,0 +1,88 @@
+//! Workpieces on their way through an oven.
+//!
+//! ```text
+//!              hall
+//!                │ ambient
+//!  ┌────────┐  ┌─▼───────────┐ piece ┌───────────────────────┐  ┌──────┐
+//!  │ source ├──▶ queue       ├───────▶ oven                  ├──▶ sink │
+//!  └────────┘  │  wp4   wp5  ◀───────┤  heating rod ⇄ wp1 …  │  └──────┘
+//!              └─────────────┘ room  └───────────────────────┘
+//! ```
+//!
+//! Each workpiece is a hybrid atomic model that owns its equations and travels alive from the
+//! source to the sink. The queue and the oven are dynamic coupled models, and know no kind of
+//! workpiece. Start with `workpiece.rs` and `stations.rs`.
+
+mod kinds;
+mod plant;
+mod rod;
+mod run;
+mod scenario;
+mod stations;
+mod table;
+mod workpiece;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use devs::input::Text;
+use devs::prelude::*;
+use devs::{BoxError, report::TraceArgs};
+
+use run::Run;
+use scenario::Scenario;
+
+/// Heats workpieces in an oven, and prints when each arrives, enters and leaves.
+#[derive(Parser)]
+#[command(name = "oven")]
+struct Args {
+    /// A scenario in JSON, like examples/data/oven/scenario.json, which is the default
+    scenario: Option<PathBuf>,
+    /// Print one CSV row for each event, instead of a table
+    #[arg(long)]
+    csv: bool,
+    #[command(flatten)]
+    trace: TraceArgs,
+}
+
+fn main() -> ExitCode {
+    let Err(error) = execute(&Args::parse()) else { return ExitCode::SUCCESS };
+    let _ = writeln!(io::stderr(), "error: {error}");
+    ExitCode::FAILURE
+}
+
+fn execute(args: &Args) -> Result<(), BoxError> {
+    let scenario = read_scenario(args)?;
+    let mut run = Run::new(&scenario, Options::new(), Ode::new())?;
+    let mut outcome = run.progress.finish(&mut run.sim);
+    if args.trace.files().next().is_some() {
+        // Now that the length of the run is known, repeat it with samples to suit.
+        let ode = Ode::new().sample_every(sampling_period(run.sim.now())).sample_events();
+        run = Run::new(&scenario, Options::new(), ode)?;
+        outcome = args.trace.record(&mut run.sim, |sim| run.progress.finish(sim));
+    }
+    let print = if args.csv { table::csv } else { table::readable };
+    match print(&mut io::stdout().lock(), run.progress.log(&run.sim)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => outcome,
+    }
+}
+
+fn read_scenario(args: &Args) -> Result<Scenario, BoxError> {
+    let Some(path) = &args.scenario else { return Ok(Scenario::built_in()?) };
+    let text = Text::read(path)?;
+    if args.trace.files().any(|output| output.canonicalize().ok() == path.canonicalize().ok()) {
+        return Err(format!("{} is the scenario; write to another file", path.display()).into());
+    }
+    if let Some(warning) = text.warning() {
+        writeln!(io::stderr(), "warning: {warning}")?;
+    }
+    Ok(Scenario::read(&text)?)
+}
+
+/// A power of ten that gives between 200 and 2,000 samples.
+fn sampling_period(length: Time) -> f64 {
+    10.0_f64.powf((length.as_f64().max(1.0) / 200.0).log10().floor())
+}

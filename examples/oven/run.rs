@@ -1,0 +1,126 @@
+//! Running the plant until the last workpiece has left, or never will.
+
+use std::collections::{BTreeMap, HashMap};
+
+use devs::prelude::*;
+use devs::{BoxError, Recording};
+
+use crate::plant::{Sink, plant};
+use crate::scenario::{OvenData, PieceData, Scenario};
+use crate::workpiece::{Report, Stage};
+
+/// After so many time constants, less than 1e-13 is left of any difference in temperature.
+const SETTLING: f64 = 30.0;
+/// The most times that the rod may switch while no workpiece moves.
+const MOST_SWITCHES: u64 = 2_000_000;
+/// A thin shell makes the equations stiff. The default solver is slow then, but still right.
+const STIFFNESS_LIMIT: u64 = 10_000_000;
+
+pub(crate) struct Run<'a> {
+    pub(crate) sim: Simulation,
+    pub(crate) progress: Progress<'a>,
+}
+
+/// Follows the workpieces by their reports.
+pub(crate) struct Progress<'a> {
+    scenario: &'a Scenario,
+    log: Recording<Report>,
+    /// The temperature that nothing in the plant ever exceeds.
+    hottest: f64,
+    not_entered: HashMap<&'a str, &'a PieceData>,
+    in_oven: BTreeMap<&'a str, &'a PieceData>,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(
+        scenario: &'a Scenario,
+        options: Options,
+        ode: Ode,
+    ) -> Result<Self, BoxError> {
+        let (model, port) = plant(scenario);
+        let mut sim = Simulation::with(model, ode.stiffness_limit(STIFFNESS_LIMIT).with(options))?;
+        let Scenario { hall_temperature: hall, oven, workpieces } = scenario;
+        let by_heating = (oven.setpoint + oven.band).min(hall + oven.power / oven.loss);
+        let starts =
+            workpieces.iter().map(|piece| piece.temperature).chain([*hall, oven.temperature]);
+        let progress = Progress {
+            scenario,
+            log: sim.record(port)?,
+            hottest: starts.fold(by_heating, f64::max),
+            not_entered: workpieces.iter().map(|piece| (piece.name.as_str(), piece)).collect(),
+            in_oven: BTreeMap::new(),
+        };
+        Ok(Self { sim, progress })
+    }
+}
+
+impl Progress<'_> {
+    pub(crate) fn log<'s>(&self, sim: &'s Simulation) -> &'s [(Time, Report)] {
+        sim.recorded(self.log)
+    }
+
+    pub(crate) fn finish(&mut self, sim: &mut Simulation) -> Result<(), BoxError> {
+        while !self.not_entered.is_empty() || !self.in_oven.is_empty() {
+            let (seen, steps) = (self.log(sim).len(), sim.steps());
+            let deadline = sim.now().checked_add(self.patience()).unwrap_or(Time::INFINITY);
+            let has_news = |sim: &Simulation| self.log(sim).len() > seen;
+            let is_restless = |sim: &Simulation| sim.steps() - steps > MOST_SWITCHES;
+            sim.run_until_condition(deadline, |sim| has_news(sim) || is_restless(sim))?;
+            if is_restless(sim) {
+                return Err(format!(
+                    "the rod has switched {MOST_SWITCHES} times by {:.0} s while no workpiece moved; \
+                     is oven.band too narrow, an arrival too late or a target too high?",
+                    sim.now().as_f64()
+                )
+                .into());
+            }
+            if !has_news(sim) {
+                return Err(self.stalled().into());
+            }
+            self.log(sim)[seen..].iter().for_each(|(_, report)| self.note(report));
+        }
+        let all = self.scenario.workpieces.len();
+        sim.run_until_condition(sim.now(), |sim| {
+            sim.models::<Sink>().all(|sink| sink.pieces.len() == all)
+        })?;
+        Ok(())
+    }
+
+    fn note(&mut self, report: &Report) {
+        match report.stage {
+            Stage::Waiting => {}
+            Stage::Heating => {
+                self.in_oven.extend(self.not_entered.remove_entry(report.name.as_str()))
+            }
+            Stage::Done => _ = self.in_oven.remove(report.name.as_str()),
+        }
+    }
+
+    /// How long it can take at most until a workpiece moves, if one ever does.
+    fn patience(&self) -> Time {
+        let OvenData { capacity, heat_capacity, power, loss, setpoint, band, .. } =
+            self.scenario.oven;
+        if self.in_oven.len() < capacity && !self.not_entered.is_empty() {
+            return Time::INFINITY;
+        }
+        let pieces = || self.in_oven.values();
+        if pieces().all(|piece| piece.target >= self.hottest) {
+            return Time::ZERO;
+        }
+        // Once everything has settled, the temperatures only repeat themselves.
+        let all = heat_capacity + pieces().map(|piece| piece.heat_capacity()).sum::<f64>();
+        let heating = if power > 0.0 { all * (setpoint + band + 273.15) / power } else { 0.0 };
+        let cooling = if loss > 0.0 { all / loss } else { 0.0 };
+        let following: f64 = pieces().map(|piece| piece.time_constant()).sum();
+        Time::try_new(SETTLING * (heating + cooling + following)).unwrap_or(Time::INFINITY)
+    }
+
+    fn stalled(&self) -> String {
+        let pieces =
+            self.in_oven.values().map(|piece| format!("{:?} ({} °C)", piece.name, piece.target));
+        format!(
+            "the target can never be reached by {}: the oven does not get hot enough",
+            Vec::from_iter(pieces).join(", ")
+        )
+    }
+}
