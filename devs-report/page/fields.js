@@ -46,7 +46,7 @@ function interest(name, values) {
   const all = (pattern) => values.every((value) => pattern.test(value));
   if (values.some((value) => typeof value === "number")) {
     if (name.endsWith(".len")) return 65;
-    if (/sigma|left|remain|time|clock|elapsed|due|next|last|since|rng|seed|stream|random/i.test(name)) return 0;
+    if (/^now$|sigma|left|remain|time|clock|elapsed|due|next|last|since|rng|seed|stream|random/i.test(name)) return 0;
     return values.every(Number.isInteger) ? 40 : 20;
   }
   if (name === WHOLE || /(^|\.)(phase|state|mode|status)$/.test(name)) return 100;

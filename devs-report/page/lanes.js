@@ -2,8 +2,8 @@
 
 const LANE = 20;
 const MOST_LANES = 16;
-const QUIET = /^(idle|passive|off|none|empty|free|false|no .*|not .*)$/i;
-const lanes = { all: [], shown: [], colours: new Map() };
+const QUIET = /^(idle|waiting|passive|off|none|empty|free|false|no .*|not .*)$/i;
+const lanes = { all: [], shown: [], colours: new Map(), words: new Set() };
 
 /** Components that stay put, as a tree, and then those that travel. */
 function orderLanes() {
@@ -43,6 +43,7 @@ function wordBars({ times, values }, top) {
       if (right > frame.left && left < frame.right) dense = { left: dense?.left ?? left, right: Math.max(right, left + 0.5) };
       continue;
     }
+    lanes.words.add(word);
     bar(colourOf(word), left, right - (right - left > 4 ? 1 : 0));
     const label = right - left > 22 && fitted(word, right - left - 8, PORT_FONT);
     if (label === word || label?.length > 8) labels.push(svg("text", { class: "small", x: left + 4, y: top + 13 }, label));
@@ -98,15 +99,35 @@ function drawLane({ component, depth, name }, top) {
 /** Draws into `element` the lanes that lie between `offset` and `offset + height`. */
 function paintLanes(element, offset, height) {
   const first = Math.floor(offset / LANE);
+  lanes.words.clear();
   const rows = lanes.shown.slice(first, Math.ceil((offset + height) / LANE));
   resize(element, height).replaceChildren(gridLines(0, height), ...rows.map((lane, row) => drawLane(lane, (first + row) * LANE - offset)));
   return element;
 }
 
+/** One line that names the colours of the bars just drawn, for those too short to carry a label. */
+function drawKey() {
+  const entries = [];
+  let x = frame.left;
+  for (const [style, words] of Map.groupBy(lanes.words, colourOf)) {
+    const label = fitted(words.slice(0, 8).join(", "), 150, PORT_FONT);
+    const width = textWidth(label, PORT_FONT) + 14;
+    if (x + width > frame.right) break;
+    entries.push(
+      svg("rect", { class: classes({ bar: true, quiet: QUIET.test(words[0]) }), style, x, y: 5, width: 10, height: 10 }),
+      svg("text", { class: "soft small", x: x + 14, y: 13.5 }, label));
+    x += width + 12;
+  }
+  resize(byId("key"), 18).replaceChildren(...entries);
+}
+
 function installLanes() {
   const scroller = byId("lanes-scroll");
   const most = run.components.some((component) => component.signals.length) ? MOST_LANES : 2 * MOST_LANES;
-  const paint = () => paintLanes(byId("lanes"), scroller.scrollTop, scroller.clientHeight);
+  const paint = () => {
+    paintLanes(byId("lanes"), scroller.scrollTop, scroller.clientHeight);
+    drawKey();
+  };
   const laneUnder = (event) => lanes.shown[Math.floor((event.clientY - scroller.getBoundingClientRect().top + scroller.scrollTop) / LANE)];
   lanes.all = orderLanes();
   watch(["from", "to", "size", "selected", "fields"], (changed) => {

@@ -46,7 +46,8 @@ function installSaving() {
   byId("save-timeline").addEventListener("click", () => {
     const offset = lanes.shown.length > MOST_SAVED_LANES ? byId("lanes-scroll").scrollTop : 0;
     const all = document.body.appendChild(paintLanes(svg("svg"), offset, Math.min(lanes.shown.length, MOST_SAVED_LANES) * LANE));
-    saveCharts("states", [all]);
+    drawKey();
+    saveCharts("states", [all, byId("key")]);
     all.remove();
   });
   byId("save-signals").addEventListener("click", () => saveCharts("signals", byId("plots").children));
