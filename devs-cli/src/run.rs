@@ -60,7 +60,9 @@ impl Run {
     }
 
     fn check_files(&self) -> Outcome<()> {
-        if is_standard_stream(&self.source.file) && self.input.as_deref().is_some_and(is_standard_stream) {
+        if is_standard_stream(&self.source.file)
+            && self.input.as_deref().is_some_and(is_standard_stream)
+        {
             return Err(
                 Status::Mistake.because("the model and --input cannot both be standard input")
             );

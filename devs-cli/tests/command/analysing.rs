@@ -39,7 +39,8 @@ fn a_difference_can_be_replayed_as_it_is_printed() {
     // Three inputs lead to the valve: after 50 of running and 8 of stopping, filling takes 35.
     assert_has(&answer.out, "at time 93 A sends barrel-full and B sends nothing");
     desk.write("witness.csv", answer.out);
-    let [a, b] = ["barrel", "slower"].map(|name| desk.devs(&format!("run {name}.json -i witness.csv -u 93"), 0).out);
+    let [a, b] = ["barrel", "slower"]
+        .map(|name| desk.devs(&format!("run {name}.json -i witness.csv -u 93"), 0).out);
     assert_eq!(a, b + "93,barrel-full\n");
     desk.devs("equiv barrel.json slower.json -k 2", 0);
     desk.devs("equiv barrel.json slower.json -k 3", 1);
@@ -50,7 +51,10 @@ fn a_difference_can_be_replayed_as_it_is_printed() {
 fn quasi_equivalence_goes_one_way() {
     let desk = Desk::new();
     desk.machine("ignores.json", r#""s": {"lifetime": 5, "output": "x", "next": "s"}"#);
-    desk.machine("restarts.json", r#""s": {"lifetime": 5, "output": "x", "next": "s", "on": {"a": "s"}}"#);
+    desk.machine(
+        "restarts.json",
+        r#""s": {"lifetime": 5, "output": "x", "next": "s", "on": {"a": "s"}}"#,
+    );
     desk.devs("equiv ignores.json restarts.json", 1);
     desk.devs("equiv ignores.json restarts.json --quasi", 0);
     desk.devs("equiv restarts.json ignores.json --quasi", 1);

@@ -21,7 +21,9 @@ struct Answer {
 impl Desk {
     fn new() -> Self {
         let desk = Self(TempDir::new().unwrap());
-        for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/tsm")).unwrap() {
+        for file in
+            fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/tsm")).unwrap()
+        {
             let file = file.unwrap();
             desk.write(file.file_name().to_str().unwrap(), fs::read(file.path()).unwrap());
         }
@@ -38,8 +40,13 @@ impl Desk {
 
     /// Writes a machine with the input `a`, the output `x` and these states, starting in `s`.
     fn machine(&self, name: &str, states: &str) {
-        let machine = format!(r#"{{"inputs": ["a"], "outputs": ["x"], "initial": "s", "states": {{{states}}}}}"#);
-        self.write(name, format!(r#"{{"format": "devs-tsm/1", "top": "m", "machines": {{"m": {machine}}}}}"#));
+        let machine = format!(
+            r#"{{"inputs": ["a"], "outputs": ["x"], "initial": "s", "states": {{{states}}}}}"#
+        );
+        self.write(
+            name,
+            format!(r#"{{"format": "devs-tsm/1", "top": "m", "machines": {{"m": {machine}}}}}"#),
+        );
     }
 
     fn command(&self, arguments: &str) -> Command {
@@ -51,7 +58,8 @@ impl Desk {
     #[track_caller]
     fn devs(&self, arguments: &str, code: i32) -> Answer {
         let output = self.command(arguments).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let answer = Answer { code: output.status.code().unwrap(), out, err };
         assert_eq!(answer.code, code, "devs {arguments}: {answer:?}");
         answer

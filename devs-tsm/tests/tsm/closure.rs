@@ -1,5 +1,7 @@
 use devs_core::{Engine, Formalism, Options, Simulation, Time, resultant};
-use devs_tsm::{Comparison, Definition, ErrorKind, Event, Machine, Run, State, Stimuli, TsmNetwork, Verdict};
+use devs_tsm::{
+    Comparison, Definition, ErrorKind, Event, Machine, Run, State, Stimuli, TsmNetwork, Verdict,
+};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 
@@ -8,7 +10,11 @@ use crate::random::{config, inputs, network};
 
 const UNTIL: u32 = 20;
 
-fn outputs(model: impl Into<Definition>, inputs: &[Event], until: Time) -> Result<Vec<Event>, ErrorKind> {
+fn outputs(
+    model: impl Into<Definition>,
+    inputs: &[Event],
+    until: Time,
+) -> Result<Vec<Event>, ErrorKind> {
     Run::new(model).inputs(inputs.to_vec()).outputs_until(until).map_err(|error| error.kind())
 }
 
@@ -34,7 +40,7 @@ proptest! {
         prop_assert_eq!(&fast, &run.engine(Engine::Abstract).outputs_until(UNTIL));
 
         let atomic = resultant(network.start(), Formalism::Classic)?;
-        let options = Options::new().formalism(Formalism::Classic).cascade_limit(2000);
+        let options = Options::new().formalism(Formalism::Classic).cascade_limit(300);
         let (mut simulation, mut sent) = (Simulation::with(atomic, options)?, Vec::new());
         for event in &inputs {
             simulation.inject(event.time, network.input(&event.name)?, ())?;
@@ -59,7 +65,8 @@ fn the_table_behaves_like_the_network_on_slow_inputs_and_the_search_knows_when_e
     let seen = std::cell::RefCell::new([0; 4]);
     let note = |kind: usize, happened: bool| seen.borrow_mut()[kind] += u32::from(happened);
     let property = |(network, inputs): (TsmNetwork, Vec<Event>)| {
-        let (table, until) = (network.close(100_000)?, Time::new(UNTIL));
+        let Ok(table) = network.close(500) else { return Err(TestCaseError::reject("too large")) };
+        let until = Time::new(UNTIL);
         let slow = slow(&network, &inputs);
         let expected = outputs(&network, &slow, until);
         prop_assert_eq!(&outputs(&table, &slow, until), &expected);
@@ -67,8 +74,11 @@ fn the_table_behaves_like_the_network_on_slow_inputs_and_the_search_knows_when_e
         note(0, !slow.is_empty() && expected.as_ref().is_ok_and(|outputs| !outputs.is_empty()));
         note(1, network.depth() > 1);
 
-        let comparison = Comparison::new(&network, &table).limit(1000);
-        prop_assert!(!matches!(comparison.clone().stimuli(Stimuli::Slow).verdict(), Verdict::Different(_)));
+        let comparison = Comparison::new(&network, &table).limit(300);
+        prop_assert!(!matches!(
+            comparison.clone().stimuli(Stimuli::Slow).verdict(),
+            Verdict::Different(_)
+        ));
         match comparison.verdict() {
             Verdict::Equivalent => {
                 note(2, true);

@@ -66,6 +66,16 @@ impl Sketch {
         builder.build().unwrap()
     }
 
+    /// Makes the machine wait for input, and return to waiting, so that slow inputs exist.
+    fn resting(mut self) -> Self {
+        let last = self.rows.len() - 1;
+        (self.rows[0].life, self.rows[0].on[0]) = (Life::Steady, Some(last));
+        for (state, row) in self.rows.iter_mut().enumerate() {
+            row.next %= state.max(1);
+        }
+        self.mended()
+    }
+
     /// Brings targets into range, and away from "remaining" states where no timer runs.
     fn mended(mut self) -> Self {
         if self.rows[0].life == Life::Remaining {
@@ -138,7 +148,8 @@ pub(crate) fn twins() -> impl Strategy<Value = Sketch> {
 
 /// Networks up to three deep, with feedback, fan-in, fan-out, ties and a `select`.
 pub(crate) fn network() -> impl Strategy<Value = TsmNetwork> {
-    let machine = sketch().prop_map(|sketch| Definition::from(sketch.machine()));
+    let machine = prop_oneof![1 => sketch(), 6 => sketch().prop_map(Sketch::resting)];
+    let machine = machine.prop_map(|sketch| Definition::from(sketch.machine()));
     let part = machine.prop_recursive(2, 4, 2, |part| network_of(part).prop_map(Definition::from));
     network_of(part)
 }
@@ -146,34 +157,37 @@ pub(crate) fn network() -> impl Strategy<Value = TsmNetwork> {
 fn network_of(part: impl Strategy<Value = Definition>) -> impl Strategy<Value = TsmNetwork> {
     let choices = collection::vec(0..3_usize, 32);
     let select = Just(vec![0, 1, 2]).prop_shuffle();
-    (collection::vec(part, 1..=3), choices, select, 0..=3_usize).prop_map(|(parts, choices, select, listed)| {
-        let mut builder = TsmNetwork::builder("net").inputs(INPUTS).outputs(OUTPUTS);
-        for (number, part) in parts.iter().enumerate() {
-            builder = builder.component(name(number), part);
-        }
-        let end = |place: Option<usize>, inner: &str, own: &str| {
-            place.map_or(own.to_owned(), |component| format!("{}.{inner}", name(component)))
-        };
-        let places = || (0..parts.len()).map(Some).chain([None]);
-        let mut choices = choices.into_iter();
-        for (sender, event) in places().flat_map(|sender| [(sender, 0), (sender, 1)]) {
-            for receiver in places().filter(|&receiver| receiver != sender) {
-                if let Some(to @ 0..2) = choices.next() {
-                    let from = end(sender, OUTPUTS[event], INPUTS[event]);
-                    builder = builder.couple(from, end(receiver, INPUTS[to], OUTPUTS[to]));
+    (collection::vec(part, 1..=3), choices, select, 0..=3_usize).prop_map(
+        |(parts, choices, select, listed)| {
+            let mut builder = TsmNetwork::builder("net").inputs(INPUTS).outputs(OUTPUTS);
+            for (number, part) in parts.iter().enumerate() {
+                builder = builder.component(name(number), part);
+            }
+            let end = |place: Option<usize>, inner: &str, own: &str| {
+                place.map_or(own.to_owned(), |component| format!("{}.{inner}", name(component)))
+            };
+            let places = || (0..parts.len()).map(Some).chain([None]);
+            let mut choices = choices.into_iter();
+            for (sender, event) in places().flat_map(|sender| [(sender, 0), (sender, 1)]) {
+                for receiver in places().filter(|&receiver| receiver != sender) {
+                    if let Some(to @ 0..2) = choices.next() {
+                        let from = end(sender, OUTPUTS[event], INPUTS[event]);
+                        builder = builder.couple(from, end(receiver, INPUTS[to], OUTPUTS[to]));
+                    }
                 }
             }
-        }
-        let select = select.into_iter().filter(|&component| component < parts.len());
-        builder.select(select.take(listed).map(name)).build().unwrap()
-    })
+            let select = select.into_iter().filter(|&component| component < parts.len());
+            builder.select(select.take(listed).map(name)).build().unwrap()
+        },
+    )
 }
 
 /// Inputs that often meet internal events, and each other.
 pub(crate) fn inputs() -> impl Strategy<Value = Vec<Event>> {
     let time = prop_oneof![3 => (0..12_u32).prop_map(f64::from), 1 => (0..120_u32).prop_map(|tenths| f64::from(tenths) / 10.0)];
     collection::vec((time, 0..2_usize), 0..8).prop_map(|inputs| {
-        let mut events: Vec<_> = inputs.into_iter().map(|(time, input)| Event::new(time, INPUTS[input])).collect();
+        let mut events: Vec<_> =
+            inputs.into_iter().map(|(time, input)| Event::new(time, INPUTS[input])).collect();
         events.sort_by_key(|event| event.time);
         events
     })

@@ -1,4 +1,6 @@
-use devs_core::{Atomic, Context, Engine, Formalism, Inputs, Network, Options, Outputs, Simulation, Time, ports};
+use devs_core::{
+    Atomic, Context, Engine, Formalism, Inputs, Network, Options, Outputs, Simulation, Time, ports,
+};
 use devs_tsm::{ErrorKind, Event, Machine, Run, State, TsmNetwork};
 use proptest::prelude::*;
 
@@ -51,7 +53,8 @@ fn a_machine_from_a_file_couples_with_any_model_on_every_engine() {
             let worker = site.add("crane", crane.start());
             site.connect(foreman.call, worker.port(crane.input("in-position").unwrap()));
             site.connect_map(worker.port(crane.output("done").unwrap()), foreman.report, |()| 1);
-            let mut sim = Simulation::with(site, Options::new().formalism(formalism).engine(engine)).unwrap();
+            let mut sim =
+                Simulation::with(site, Options::new().formalism(formalism).engine(engine)).unwrap();
             sim.run_until(180).unwrap();
             assert_eq!((sim[foreman].done, sim[worker].state()), (3, "working"));
         }
@@ -69,7 +72,11 @@ fn ring(length: usize, closed: bool) -> TsmNetwork {
     let mut ring = TsmNetwork::builder("ring").inputs(["go"]).outputs(["end"]).couple("go", "0.in");
     for number in 0..length {
         ring = ring.component(number.to_string(), &relay);
-        let next = if closed || number + 1 < length { format!("{}.in", (number + 1) % length) } else { "end".into() };
+        let next = if closed || number + 1 < length {
+            format!("{}.in", (number + 1) % length)
+        } else {
+            "end".into()
+        };
         ring = ring.couple(format!("{number}.out"), next);
     }
     ring.build().unwrap()
@@ -81,7 +88,10 @@ fn a_zero_time_loop_is_found_within_a_few_rounds_and_a_chain_is_none() {
     let mut simulation = Run::new(ring(1000, true)).inputs(go.clone()).simulation().unwrap();
     let error = devs_tsm::Error::from(simulation.run().unwrap_err());
     assert_eq!(error.kind(), ErrorKind::ZeroTimeLoop);
-    assert!(error.to_string().starts_with("ring at time 5: zero-time loop through ring/0 "), "{error}");
+    assert!(
+        error.to_string().starts_with("ring at time 5: zero-time loop through ring/0 "),
+        "{error}"
+    );
     assert!(simulation.steps() < 3 * 1000);
     let outputs = Run::new(ring(1000, false)).inputs(go).outputs_until(5).unwrap();
     assert_eq!(outputs, [Event::new(5, "end"), Event::new(5, "end")]);
