@@ -113,10 +113,12 @@ impl<A: Atomic> Behaviour for Erased<A> {
         self.0.time_advance()
     }
 
+    #[inline(always)]
     fn output(&self, outputs: RawOutputs<'_>) {
         self.0.output(&mut outputs.typed());
     }
 
+    #[inline(always)]
     fn transition<'a>(
         &mut self,
         kind: Transition,

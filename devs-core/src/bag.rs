@@ -47,9 +47,12 @@ impl<'a, T: Message> Iterator for Bag<'a, T> {
         Some(self.inputs.get(position)?.1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.unread.as_ref().map_or_else(|| self.inputs.count(self.port), Range::len);
+        let len = match &self.unread {
+            Some(unread) => unread.len(),
+            None => self.inputs.count(self.port),
+        };
         (len, Some(len))
     }
 
@@ -66,7 +69,12 @@ impl<T: Message> DoubleEndedIterator for Bag<'_, T> {
     }
 }
 
-impl<T: Message> ExactSizeIterator for Bag<'_, T> {}
+impl<T: Message> ExactSizeIterator for Bag<'_, T> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.size_hint().0
+    }
+}
 
 impl<T: Message> FusedIterator for Bag<'_, T> {}
 

@@ -3,11 +3,12 @@
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 
-use crate::Time;
 use crate::driver::DriverFactory;
 use crate::editor::Editor;
+use crate::fast::{self, Agenda, Station};
 use crate::inputs::RawInputs;
 use crate::outputs::RawOutputs;
+use crate::{Context, Time};
 
 /// Which transition function a component applies in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,5 +97,22 @@ pub trait Behaviour: Any + Send {
     /// How many levels of coupled models its functions recurse through, if it is a resultant.
     fn hidden_levels(&self) -> usize {
         0
+    }
+
+    #[doc(hidden)]
+    fn post_output(&self, station: &Station, agenda: &mut Agenda, context: &Context) {
+        fast::post_output(self, station, agenda, context);
+    }
+
+    #[doc(hidden)]
+    fn take_turn(
+        &mut self,
+        station: &mut Station,
+        agenda: &mut Agenda,
+        context: &Context,
+        index: u32,
+        imminent: bool,
+    ) {
+        fast::take_turn(self, station, agenda, context, (index, imminent));
     }
 }

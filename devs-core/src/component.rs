@@ -143,10 +143,10 @@ impl<'a> Component<'a> {
 
     /// The component itself and all inside it, each before its own components.
     pub fn descendants(&self) -> impl Iterator<Item = Self> + use<'a> {
-        let mut waiting = vec![*self];
+        let (start, mut waiting) = (*self, vec![self.place]);
         std::iter::from_fn(move || {
-            let next = waiting.pop()?;
-            waiting.extend(next.children().rev());
+            let next = start.at(waiting.pop()?);
+            waiting.extend(next.children().rev().map(|child| child.place));
             Some(next)
         })
     }

@@ -23,16 +23,18 @@ mod step;
 mod store;
 #[cfg(feature = "threads")]
 mod threads;
+mod turn;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub(crate) use post::{Post, Posted};
+pub(crate) use post::{Outlets, Post, Posted};
 pub(crate) use store::{BufferId, Store, Stored};
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;
+pub(crate) use turn::{Agenda, post_output, take_turn};
 
 use crate::behaviour::Behaviour;
 use crate::handle::Scope;
@@ -56,13 +58,16 @@ const TOP: Index = 0;
 struct Slot {
     /// `None` for a static coupled model and for a vacant slot.
     model: Option<Box<dyn Behaviour>>,
+    station: Station,
+}
+
+/// A component's ports and times.
+pub struct Station {
     interface: Arc<Interface>,
     last: Time,
-    /// Infinite also from the moment at which the component is chosen until its transition.
+    /// It may be infinite from the moment at which the component is chosen until its transition.
     next: Time,
-    island: u32,
-    /// Where its output ports start among the island's outlets.
-    outlets: u32,
+    outlets: Outlets,
 }
 
 /// The rest of what is known of a component.
@@ -92,10 +97,9 @@ pub(crate) struct Fast {
     vacant: Vec<Index>,
     owners: BTreeMap<(Scope, ComponentId), Index>,
     dynamic_models: usize,
-    post: Post,
-    queue: queue::Queue,
-    /// Components due at the current time that no step has seen yet. It may hold stale ones.
-    ready: Vec<Index>,
+    agenda: Agenda,
+    /// Whether an edit or a driver may have left stale or repeated components in the ready list.
+    ready_needs_check: bool,
     /// The atomic components that act by themselves in this step.
     imminent: Vec<Index>,
     /// The dynamic models that act in this step.
@@ -119,9 +123,8 @@ impl Fast {
             vacant: Vec::new(),
             owners: BTreeMap::new(),
             dynamic_models: 0,
-            post: Post::default(),
-            queue: queue::Queue::new(),
-            ready: Vec::new(),
+            agenda: Agenda { post: Post::default(), queue: queue::Queue::new(), ready: Vec::new() },
+            ready_needs_check: false,
             imminent: Vec::new(),
             executives: Vec::new(),
             choice: (rules.formalism == Formalism::Classic).then(choice::Choice::default),

@@ -22,10 +22,9 @@ pub struct Inputs<'a, M> {
 impl<'a, M: Ports> Inputs<'a, M> {
     /// The messages on a port: coupling by coupling in the order in which those were made, and each
     /// sender's in the order in which it sent them.
-    #[inline]
+    #[inline(always)]
     pub fn bag<T: Message>(&self, port: Input<T, M::Interface>) -> Bag<'a, T> {
-        let port = self.raw.interface.resolve(port.key).map(|(_, port)| port);
-        Bag::new(self.raw, port.map_err(|error| self.report(error)).ok())
+        Bag::new(self.raw, self.raw.interface.own_port(port.key, self).map(|(_, port)| port))
     }
 
     /// The first message on a port.
@@ -63,7 +62,7 @@ impl<'a, M: Ports> Inputs<'a, M> {
         M: Model<K>,
     {
         let wanted = port.address();
-        let seen = self.raw.observed.iter();
+        let seen = self.raw.observed().iter();
         seen.filter(move |seen| Some(seen.component) == wanted.component && seen.key == wanted.key)
             .filter_map(|seen| seen.parcel.downcast_ref())
     }
@@ -78,7 +77,7 @@ impl<'a, M: Ports> Inputs<'a, M> {
         M: Model<K>,
     {
         let wanted = (TypeId::of::<C>(), port.address().key);
-        let seen = self.raw.observed.iter();
+        let seen = self.raw.observed().iter();
         seen.filter(move |seen| (seen.owner, seen.key) == wanted)
             .filter_map(|seen| Some((Handle::new(seen.component), seen.parcel.downcast_ref()?)))
     }
@@ -107,12 +106,13 @@ pub struct RawInputs<'a> {
     pub(crate) interface: &'a Interface,
     pub(crate) context: &'a Context,
     pub(crate) messages: Messages<'a>,
-    pub(crate) observed: &'a [Sighting<'a>],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Messages<'a> {
     Posted(Posted<'a>),
-    Listed(&'a [Letter<'a>]),
+    /// The input, and what an executive observed.
+    Listed(&'a [Letter<'a>], &'a [Sighting<'a>]),
 }
 
 impl<'a> RawInputs<'a> {
@@ -121,7 +121,7 @@ impl<'a> RawInputs<'a> {
         context: &'a Context,
         bag: &'a [Letter<'a>],
     ) -> Self {
-        Self { interface, context, messages: Messages::Listed(bag), observed: &[] }
+        Self { interface, context, messages: Messages::Listed(bag, &[]) }
     }
 
     /// The input as the model `M`, whose ports these are, sees it.
@@ -137,33 +137,32 @@ impl<'a> RawInputs<'a> {
     }
 
     /// The number of messages on a port, if possible without putting them in order.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count(&self, port: u32) -> usize {
-        match &self.messages {
-            Messages::Posted(posted) if self.interface.inputs == 1 => posted.len(),
-            Messages::Posted(posted) if self.interface.inputs <= 4 => posted.count(port),
+        match (self.messages, self.interface.inputs) {
+            (Messages::Posted(posted), 1) => posted.len(),
+            (Messages::Posted(posted), 2..=4) => posted.count(port),
             _ => self.positions(port..port + 1).len(),
         }
     }
 
     /// Where the messages of these ports stand in the ordered input.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
-        fn within<T>(items: &[T], ports: Range<u32>, port: impl Fn(&T) -> u32) -> Range<usize> {
-            let before = |limit| items.partition_point(|item| port(item) < limit);
-            before(ports.start)..before(ports.end)
-        }
-        match &self.messages {
-            Messages::Posted(posted) => within(posted.ordered(), ports, |delivery| delivery.port),
-            Messages::Listed(letters) => within(letters, ports, |letter| letter.port),
+        match self.messages {
+            Messages::Posted(posted) => posted.positions(ports),
+            Messages::Listed(letters, _) => {
+                let before = |limit| letters.partition_point(|letter| letter.port < limit);
+                before(ports.start)..before(ports.end)
+            }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
-        match &self.messages {
+        match self.messages {
             Messages::Posted(posted) => posted.get(position),
-            Messages::Listed(letters) => {
+            Messages::Listed(letters, _) => {
                 let letter = letters.get(position)?;
                 Some((letter.port, letter.parcel.downcast_ref()?))
             }
@@ -172,9 +171,16 @@ impl<'a> RawInputs<'a> {
 
     /// The whole input, in order.
     pub(crate) fn letters(&self) -> Vec<Letter<'a>> {
-        match &self.messages {
+        match self.messages {
             Messages::Posted(posted) => posted.letters(),
-            Messages::Listed(letters) => letters.to_vec(),
+            Messages::Listed(letters, _) => letters.to_vec(),
+        }
+    }
+
+    fn observed(&self) -> &'a [Sighting<'a>] {
+        match self.messages {
+            Messages::Posted(_) => &[],
+            Messages::Listed(_, observed) => observed,
         }
     }
 }

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::fast::BufferId;
-use crate::{Error, ErrorKind, Message};
+use crate::{Context, Error, ErrorKind, Message};
 
 /// The most inputs, and the most outputs, that one model can have.
 const MOST_PORTS: u32 = 1 << 24;
@@ -211,6 +211,26 @@ impl Interface {
             Some(found) if key.element < found.len => Ok((found, found.first + key.element)),
             _ => Err(self.no_such_port(key)),
         }
+    }
+
+    /// Like [`Self::resolve`], for a port that a running model names. Its type vouches for the key's tag.
+    #[inline(always)]
+    pub(crate) fn own_port(&self, key: PortKey, context: &Context) -> Option<(BufferId, u32)> {
+        match self.declarations.get(key.declaration as usize) {
+            Some(found) if key.element < found.len => {
+                Some((found.buffer, found.first + key.element))
+            }
+            _ => {
+                self.report_missing(key.declaration, key.element, context);
+                None
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn report_missing(&self, declaration: u32, element: u32, context: &Context) {
+        context.report(self.no_such_port(PortKey { tag: self.tag, declaration, element }));
     }
 
     #[cold]

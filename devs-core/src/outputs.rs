@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use crate::fast::Post;
+use crate::fast::{Outlets, Post};
 use crate::interface::{Interface, PortKey};
 use crate::message::{Letter, Parcel};
 use crate::model::HasComponents;
@@ -57,7 +57,7 @@ impl<M: Ports> Outputs<'_, M> {
     /// out.send(Other::done, 7);
     /// # }
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn send<T: Message>(&mut self, port: Output<T, M::Interface>, message: T) {
         self.raw.send(port.key, message);
     }
@@ -102,7 +102,7 @@ pub struct RawOutputs<'a> {
 
 pub(crate) enum Sink<'a> {
     /// Straight to the receivers. Executives never get this one.
-    Post(&'a mut Post),
+    Post(&'a mut Post, Outlets),
     List(&'a mut Outbox),
 }
 
@@ -121,20 +121,22 @@ impl<'a> RawOutputs<'a> {
         Outputs { raw: self, marker: PhantomData }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send<T: Message>(&mut self, key: PortKey, message: T) {
-        match (self.interface.resolve(key), &mut self.sink) {
-            (Ok((declared, port)), Sink::Post(post)) => post.send(port, declared.buffer, message),
-            (Ok((_, port)), Sink::List(_)) => {
-                self.forward(Letter { port, parcel: Parcel::new(message) })
+        match (self.interface.own_port(key, self.context), &mut self.sink) {
+            (Some((buffer, port)), Sink::Post(post, from)) => {
+                post.send(*from, port, buffer, message)
             }
-            (Err(error), _) => self.context.report(error),
+            (Some((_, port)), Sink::List(outbox)) => {
+                outbox.letters.push(Letter { port, parcel: Parcel::new(message) })
+            }
+            (None, _) => {}
         }
     }
 
     pub(crate) fn forward(&mut self, letter: Letter<'static>) {
         match &mut self.sink {
-            Sink::Post(post) => post.forward(letter),
+            Sink::Post(post, from) => post.forward(*from, letter),
             Sink::List(outbox) => outbox.letters.push(letter),
         }
     }

@@ -31,7 +31,7 @@ use crate::{
 ///
 /// # Errors
 ///
-/// If the structure has a mistake, nests more than 500 deep, or has a hybrid component.
+/// If the structure has a mistake, nests more than 200 deep, or has a hybrid component.
 pub fn resultant<K, M: Model<K>>(model: M, formalism: Formalism) -> Result<Resultant<M>, Error> {
     let (name, mut part) = (model.__name(), model.__into_part());
     let rules = Rules {

@@ -15,7 +15,7 @@
 //!
 //! To run a model on it with input, observers and all else, pass
 //! [`Engine::Abstract`](crate::Engine::Abstract) to [`Options::engine`](crate::Options::engine).
-//! It recurses, and so refuses coupled models nested more than 500 deep.
+//! It recurses, and so refuses coupled models nested more than 200 deep.
 
 mod coordinator;
 pub(crate) mod disorder;

@@ -158,6 +158,15 @@ impl Time {
         Self(self.0 - earlier.0)
     }
 
+    /// The sum of two finite times.
+    #[inline]
+    pub(crate) fn later_by(self, delay: Self) -> Self {
+        match Self::from_ticks(self.0 + delay.0) {
+            Some(sum) => sum,
+            None => reject_sum(self, delay),
+        }
+    }
+
     /// The multiple, unless it is past [`Time::MAX`] or zero times infinity.
     pub fn checked_mul(self, factor: u64) -> Option<Self> {
         if self.is_finite() {
@@ -169,18 +178,21 @@ impl Time {
 }
 
 #[cold]
+#[inline(never)]
 #[track_caller]
 fn reject(error: TimeError) -> ! {
     crate::guard::raise(crate::ErrorKind::InvalidTime, &error)
 }
 
 #[cold]
+#[inline(never)]
 #[track_caller]
 fn reject_sum(left: Time, right: Time) -> ! {
     reject(TimeError::Overflow(format!("{left} + {right}")))
 }
 
 #[cold]
+#[inline(never)]
 #[track_caller]
 fn reject_difference(left: Time, right: Time) -> ! {
     if left == right {

@@ -57,8 +57,8 @@ macro_rules! component_and_time_advance {
 
 struct Station {
     component: Component,
-    input: InPort<()>,
-    exits: [OutPort<()>; 4],
+    input: InPort<u8>,
+    exits: [OutPort<u8>; 4],
     desk: Desk,
     left: f64,
     served: u64,
@@ -74,7 +74,7 @@ impl Atomic for Station {
     component_and_time_advance!();
 
     fn lambda(&self) {
-        unsafe { self.exits[usize::from(self.desk.exit)].add_value(()) };
+        unsafe { self.exits[usize::from(self.desk.exit)].add_value(0) };
     }
 
     fn delta_int(&mut self) {
@@ -84,7 +84,7 @@ impl Atomic for Station {
 
     fn delta_ext(&mut self, elapsed: f64) {
         self.left -= elapsed;
-        for () in unsafe { self.input.get_values() } {
+        for _ in unsafe { self.input.get_values() } {
             self.left = self.left.min(duration(self.desk.receive()));
         }
     }
@@ -116,8 +116,8 @@ pub(crate) fn tokens(n: usize, horizon: u64) -> Outcome {
 
 struct Stone {
     component: Component,
-    input: InPort<()>,
-    output: OutPort<()>,
+    input: InPort<u8>,
+    output: OutPort<u8>,
     left: f64,
     is_seeder: bool,
     internal: u64,
@@ -129,7 +129,7 @@ impl Atomic for Stone {
     component_and_time_advance!();
 
     fn lambda(&self) {
-        unsafe { self.output.add_value(()) };
+        unsafe { self.output.add_value(0) };
     }
 
     fn delta_int(&mut self) {
@@ -170,8 +170,8 @@ fn add_stone(net: &mut Coupled, name: &str, is_seeder: bool) {
 
 fn empty_level() -> Coupled {
     let mut net = Coupled::new("inner");
-    ["in1", "in2"].into_iter().for_each(|name| net.add_in_port::<()>(name));
-    ["out1", "out2"].into_iter().for_each(|name| net.add_out_port::<()>(name));
+    ["in1", "in2"].into_iter().for_each(|name| net.add_in_port::<u8>(name));
+    ["out1", "out2"].into_iter().for_each(|name| net.add_out_port::<u8>(name));
     net
 }
 

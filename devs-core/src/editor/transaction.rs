@@ -3,7 +3,7 @@
 use super::{Editor, Members, Transit};
 use crate::behaviour::Behaviour;
 use crate::driver::DriverFactory;
-use crate::inputs::{RawInputs, Sighting};
+use crate::inputs::{Messages, RawInputs, Sighting};
 use crate::message::Letter;
 use crate::part::{Part, Rules};
 use crate::wiring::{Link, Mapping, Member, Seat, Select, Watch, Wiring};
@@ -83,7 +83,11 @@ impl<'a> Transaction<'a> {
     ) -> Result<(Time, Changes), Error> {
         let interface = std::sync::Arc::clone(&self.wiring.interface);
         self.run(|context, editor| {
-            let inputs = RawInputs { observed, ..RawInputs::listed(&interface, context, own) };
+            let inputs = RawInputs {
+                interface: &interface,
+                context,
+                messages: Messages::Listed(own, observed),
+            };
             let advance = match kind {
                 Transition::External => executive.transition(kind, elapsed, &inputs),
                 _ => executive.restructure(kind, elapsed, &inputs, editor),

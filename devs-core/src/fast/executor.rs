@@ -23,7 +23,10 @@ impl Executor for Fast {
         self.executives.clear();
         self.kept.clear();
         // A driver may have woken components since the last look at the queue.
-        self.queue.least(|index| self.slots[index as usize].next);
+        if self.ready_needs_check {
+            self.check_ready();
+        }
+        self.agenda.queue.least(|index| self.slots[index as usize].station.next);
         self.choose(now)
     }
 
@@ -41,9 +44,9 @@ impl Executor for Fast {
     }
 
     fn deliver(&mut self, inputs: Vec<Letter<'static>>) -> Result<(), Error> {
-        let relayed = self.post.pending.len();
-        self.post.sender = (self.slots[TOP as usize].island, 0);
-        inputs.into_iter().for_each(|letter| self.post.forward(letter));
+        let relayed = self.agenda.post.pending.len();
+        let entrance = self.entrance(TOP);
+        inputs.into_iter().for_each(|letter| self.agenda.post.forward(entrance, letter));
         self.relay(relayed)
     }
 
@@ -71,9 +74,7 @@ impl Executor for Fast {
 
     fn inputs(&self, place: Place) -> Vec<Letter<'_>> {
         if self.entries[place.0 as usize].group.is_none() {
-            let mut bags = Vec::new();
-            self.post.gather(self.post.inboxes[place.0 as usize], &mut bags);
-            return self.post.letters(&bags);
+            return self.agenda.post.posted(place.0 as Index).letters();
         }
         let own = self
             .sorted_mail(place.0 as Index)
@@ -81,7 +82,7 @@ impl Executor for Fast {
             .filter(|arrival| arrival.watch.end.member == OWN);
         own.map(|arrival| Letter {
             port: arrival.watch.end.port,
-            parcel: self.post.store.parcel(arrival.message),
+            parcel: self.agenda.post.store.parcel(arrival.message),
         })
         .collect()
     }
@@ -91,9 +92,9 @@ impl Executor for Fast {
     }
 
     fn top_outputs(&self) -> Vec<Letter<'_>> {
-        let mut bags = self.post.departed.clone();
-        self.post.order(&mut bags);
-        self.post.letters(&bags)
+        let mut bags = self.agenda.post.departed.clone();
+        self.agenda.post.order(&mut bags);
+        self.agenda.post.letters(&bags)
     }
 
     fn top(&self) -> Place {
@@ -109,8 +110,8 @@ impl Executor for Fast {
             parent,
             depth,
             pieces: self.pieces(at.0 as Index),
-            last: slot.last,
-            next: slot.next,
+            last: slot.station.last,
+            next: slot.station.next,
         }
     }
 
@@ -132,8 +133,9 @@ impl Executor for Fast {
     }
 
     fn wake(&mut self, place: Place, time: Time) {
-        self.slots[place.0 as usize].next = time;
+        self.slots[place.0 as usize].station.next = time;
         self.enqueue(place.0 as Index, time);
+        self.ready_needs_check = true;
     }
 
     fn sprint(
@@ -168,7 +170,7 @@ impl Executor for Fast {
                 }
                 self.relay(0)?;
                 clock.count(self.make_transitions(context, &mut current));
-                if context.failed() || pause_on_output && !self.post.departed.is_empty() {
+                if context.failed() || pause_on_output && !self.agenda.post.departed.is_empty() {
                     return Ok(());
                 }
             }
@@ -189,11 +191,11 @@ impl Fast {
 
     /// In the order in which they make their transitions.
     pub(super) fn acting_atomics(&self) -> Vec<(Index, Transition)> {
-        let has_input = |index: Index| self.post.inboxes[index as usize].count > 0;
+        let has_input = |index: Index| self.agenda.post.inboxes[index as usize].count > 0;
         let mut sorted = self.imminent.clone();
         sorted.sort_unstable();
         let receivers =
-            self.post.receivers.iter().filter(|index| sorted.binary_search(index).is_err());
+            self.agenda.post.receivers.iter().filter(|index| sorted.binary_search(index).is_err());
         let imminent =
             self.imminent.iter().map(|&index| (index, Transition::of(true, has_input(index))));
         imminent.chain(receivers.map(|&index| (index, Transition::External))).collect()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::post::Inbox;
 use super::routes::{Island, Survey};
-use super::{Entry, Fast, Group, Index, NONE, Slot, group, group_mut, put};
+use super::{Entry, Fast, Group, Index, NONE, Outlets, Slot, Station, group, group_mut, put};
 use crate::editor::{Members, place};
 use crate::part::{Part, Parts, Pieces, Timer};
 use crate::{Error, Time};
@@ -46,7 +46,8 @@ impl Fast {
         member: u32,
         beyond: &mut Vec<(Index, Parts)>,
     ) {
-        let island = self.post.vacant_islands.pop().unwrap_or(self.post.islands.len() as u32);
+        let island =
+            self.agenda.post.vacant_islands.pop().unwrap_or(self.agenda.post.islands.len() as u32);
         let mut landing = Landing { island, outlets: part.interface.inputs, ..Landing::default() };
         let root = self.install_one(part, parent, member, &mut landing, beyond);
         while let Some((parent, mut parts)) = landing.open.pop_front() {
@@ -59,7 +60,7 @@ impl Fast {
         let (slots, entries) = (&self.slots, &self.entries);
         let survey =
             Survey { slots, entries, root, groups: &groups, dynamic: &dynamic, outlets, vertices };
-        put(&mut self.post.islands, island, survey.compile());
+        put(&mut self.agenda.post.islands, island, survey.compile());
         if let Some(choice) = &mut self.choice {
             choice.enrol(entries, root);
         }
@@ -74,7 +75,10 @@ impl Fast {
         landing: &mut Landing,
         beyond: &mut Vec<(Index, Parts)>,
     ) -> Index {
-        let index = self.vacant.pop().unwrap_or(self.slots.len() as Index);
+        let index = self.vacant.pop().unwrap_or_else(|| {
+            self.agenda.queue.widen();
+            self.slots.len() as Index
+        });
         let (id, timer) = (part.id, part.timer);
         let (interface, model, inside) = part.into_pieces();
         let (counter, ports, (last, next)) = match model {
@@ -100,13 +104,14 @@ impl Fast {
             let depth = if parent == NONE { 0 } else { group(&self.entries, parent).depth + 1 };
             Box::new(Group { wiring, children, depth, mail: Vec::new(), imminent: false })
         });
+        let outlets = Outlets { island: landing.island, first: outlets };
         put(
             &mut self.slots,
             index,
-            Slot { model, interface, last, next, island: landing.island, outlets },
+            Slot { model, station: Station { interface, last, next, outlets } },
         );
         put(&mut self.entries, index, Entry { id, parent, member, group });
-        put(&mut self.post.inboxes, index, Inbox::default());
+        put(&mut self.agenda.post.inboxes, index, Inbox::default());
         if parent != NONE {
             *place(&mut group_mut(&mut self.entries, parent).children, member) = index;
         }
@@ -116,17 +121,17 @@ impl Fast {
 
     pub(super) fn enqueue(&mut self, index: Index, next: Time) {
         if next == self.rules.now {
-            self.ready.push(index);
+            self.agenda.ready.push(index);
         } else if next.is_finite() {
-            self.queue.push(next, index);
+            self.agenda.queue.push(next, index);
         }
     }
 
     fn timer(&self, index: Index) -> Timer {
         let slot = &self.slots[index as usize];
-        slot.model
-            .as_ref()
-            .map_or(Timer::UNSET, |_| Timer::at(self.rules.now, slot.last, slot.next))
+        slot.model.as_ref().map_or(Timer::UNSET, |_| {
+            Timer::at(self.rules.now, slot.station.last, slot.station.next)
+        })
     }
 
     fn children(&self, index: Index) -> Vec<(u32, Index)> {
@@ -137,7 +142,7 @@ impl Fast {
     pub(super) fn pieces(&self, index: Index) -> Pieces<'_> {
         let slot = &self.slots[index as usize];
         let wiring = self.entries[index as usize].group.as_ref().map(|group| &group.wiring);
-        Pieces { interface: &slot.interface, behaviour: slot.model.as_deref(), wiring }
+        Pieces { interface: &slot.station.interface, behaviour: slot.model.as_deref(), wiring }
     }
 
     /// Frees a component's place, and returns it without its children.
@@ -145,7 +150,7 @@ impl Fast {
         let timer = self.timer(index);
         let (slot, entry) = (&mut self.slots[index as usize], &mut self.entries[index as usize]);
         let (model, wiring) = (slot.model.take(), entry.group.take().map(|group| group.wiring));
-        slot.next = Time::INFINITY;
+        slot.station.next = Time::INFINITY;
         if let Some(wiring) = &wiring {
             self.owners.remove(&(wiring.scope, entry.id));
             self.dynamic_models -= usize::from(model.is_some());
@@ -153,16 +158,17 @@ impl Fast {
         if let Some(choice) = &mut self.choice {
             choice.dismiss(index, wiring.is_some());
         }
-        let island = &mut self.post.islands[slot.island as usize];
+        let island = &mut self.agenda.post.islands[slot.station.outlets.island as usize];
         if island.root == index {
             *island = Island::default();
-            self.post.vacant_islands.push(slot.island);
+            self.agenda.post.vacant_islands.push(slot.station.outlets.island);
         }
         self.vacant.push(index);
+        self.ready_needs_check = true;
         Part {
             id: entry.id,
             timer,
-            ..Part::from_pieces(Arc::clone(&slot.interface), model, wiring)
+            ..Part::from_pieces(Arc::clone(&slot.station.interface), model, wiring)
         }
     }
 }

@@ -4,7 +4,7 @@
 //! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
 //! by their couplings, read from the receiver backward, which is the order of its bag.
 
-use super::post::{JUNCTION, Rank};
+use super::post::JUNCTION;
 use super::{Entry, Group, Index, Slot, group};
 use crate::wiring::{End, Mapping, OWN};
 
@@ -16,8 +16,14 @@ const FAN: u32 = 8;
 pub(super) struct Route {
     /// An atomic component or, with [`JUNCTION`] set, a junction.
     pub(super) target: u32,
+    pub(super) spot: Spot,
+}
+
+/// A port, and a route's rank among those that lead to it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Spot {
     pub(super) port: u32,
-    pub(super) rank: Rank,
+    pub(super) rank: u32,
 }
 
 /// Where a route ends short of an atomic component.
@@ -41,10 +47,10 @@ pub(super) struct Island {
 }
 
 impl Island {
-    #[inline]
+    #[inline(always)]
     pub(super) fn routes(&self, outlet: u32) -> &[Route] {
-        let bounds = &self.starts[outlet as usize..][..2];
-        &self.routes[bounds[0] as usize..bounds[1] as usize]
+        let end = self.starts[outlet as usize + 1];
+        &self.routes[self.starts[outlet as usize] as usize..end as usize]
     }
 }
 
@@ -127,7 +133,7 @@ impl Survey<'_> {
             mapped -= self.mappings(index);
             self.each_edge_in(index, mapped, true, &mut visit);
         }
-        let interface = &self.slots[self.root as usize].interface;
+        let interface = &self.slots[self.root as usize].station.interface;
         for port in 0..interface.outputs {
             visit(self.output(self.root, port), Drain::Target { target: JUNCTION, port });
         }
@@ -157,7 +163,7 @@ impl Survey<'_> {
         if upward && wiring.interface.outputs == 0 {
             return;
         }
-        let first_vertex = self.slots[index as usize].outlets;
+        let first_vertex = self.slots[index as usize].station.outlets.first;
         let mut mappings = wiring.mappings.keys().zip(mapped..).peekable();
         for (position, link) in wiring.links.iter().enumerate() {
             let mapping = mappings.next_if(|(at, _)| **at == position).map(|(_, number)| number);
@@ -189,8 +195,8 @@ impl Survey<'_> {
     fn output(&self, index: Index, port: u32) -> Feed {
         let slot = &self.slots[index as usize];
         match slot.model {
-            Some(_) => Feed::Outlet(slot.outlets + port),
-            None => Feed::Vertex(slot.outlets + slot.interface.inputs + port),
+            Some(_) => Feed::Outlet(slot.station.outlets.first + port),
+            None => Feed::Vertex(slot.station.outlets.first + slot.station.interface.inputs + port),
         }
     }
 
@@ -199,7 +205,7 @@ impl Survey<'_> {
         // In a flat island, receivers are known without a look at their slots, which lie all over memory.
         let nested = self.groups.len() > 1 || index == self.root;
         if nested && self.slots[index as usize].model.is_none() {
-            return Drain::Vertex(self.slots[index as usize].outlets + port);
+            return Drain::Vertex(self.slots[index as usize].station.outlets.first + port);
         }
         let junction = |position| JUNCTION | (1 + position as u32);
         Drain::Target { target: self.dynamic.binary_search(&index).map_or(index, junction), port }
@@ -265,7 +271,7 @@ impl Graph {
         let mut expand = |mut feed, target, port| loop {
             match feed {
                 Feed::Outlet(outlet) => {
-                    visit(outlet, Route { target, port, rank: Rank(rank) });
+                    visit(outlet, Route { target, spot: Spot { port, rank } });
                     rank += 1;
                 }
                 Feed::Vertex(vertex) => {

@@ -3,103 +3,111 @@
 use std::mem::take;
 
 use super::hierarchy::Hosted;
-use super::post::{Inbox, Post};
 use super::{Fast, Index, Slot, group, group_mut};
 use crate::editor::{Changes, Transaction};
-use crate::inputs::{Messages, RawInputs};
 use crate::message::Letter;
-use crate::outputs::{Outbox, RawOutputs, Sink};
+use crate::outputs::Outbox;
 use crate::part::Rules;
 use crate::wiring::{OWN, Wiring};
 use crate::{Context, Error, Time, Transition};
 
 impl Fast {
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_event(&mut self) -> Time {
-        let slots = &self.slots;
-        while let Some(&index) = self.ready.last() {
-            if slots[index as usize].next == self.rules.now {
-                return self.rules.now;
-            }
-            self.ready.pop();
+        if self.ready_needs_check {
+            self.check_ready();
         }
-        if self.choice.as_ref().is_some_and(|choice| !choice.is_empty()) {
+        if !self.agenda.ready.is_empty() || self.has_tie() {
             return self.rules.now;
         }
-        if self.queue.is_bloated(slots.len()) {
+        if self.agenda.queue.is_bloated() {
             self.requeue();
         }
-        self.queue.least(|index| self.slots[index as usize].next)
+        self.agenda.queue.least(|index| self.slots[index as usize].station.next)
+    }
+
+    /// Whether, under Classic DEVS, imminent components are waiting for their turn.
+    #[inline(always)]
+    fn has_tie(&self) -> bool {
+        self.choice.as_ref().is_some_and(|choice| !choice.is_empty())
+    }
+
+    #[inline(never)]
+    pub(super) fn check_ready(&mut self) {
+        self.ready_needs_check = false;
+        let ready = &mut self.agenda.ready;
+        ready.retain(|&index| self.slots[index as usize].station.next == self.rules.now);
+        ready.sort_unstable();
+        ready.dedup();
     }
 
     /// Sheds the queue's stale entries.
     #[cold]
     fn requeue(&mut self) {
-        self.queue.clear(self.rules.now);
-        for (index, slot) in (0..).zip(&self.slots).filter(|(_, slot)| slot.next.is_finite()) {
-            self.queue.push(slot.next, index);
-        }
+        let timers = (0..).zip(&self.slots).map(|(index, slot)| (slot.station.next, index));
+        self.agenda.queue.refill(self.rules.now, timers);
     }
 
     /// Fills `imminent` and `executives`, right after [`Self::next_event`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(&mut self, now: Time) -> Result<(), Error> {
         self.rules.now = now;
-        self.post.clear();
+        self.agenda.post.clear();
         self.imminent.clear();
-        let mut claim = |index: Index| {
+        if !self.agenda.ready.is_empty() {
+            std::mem::swap(&mut self.imminent, &mut self.agenda.ready);
+        }
+        self.agenda.queue.take(now, |index| {
             // Clearing the time makes any second entry for the component stale.
-            let next = &mut self.slots[index as usize].next;
+            let next = &mut self.slots[index as usize].station.next;
             if *next == now {
                 *next = Time::INFINITY;
                 self.imminent.push(index);
             }
-        };
-        self.ready.drain(..).for_each(&mut claim);
-        self.queue.take(now, claim);
-        if self.choice.as_ref().is_some_and(|choice| self.imminent.len() > 1 || !choice.is_empty())
-        {
+        });
+        if self.choice.is_some() && (self.imminent.len() > 1 || self.has_tie()) {
             self.break_tie(now)?;
         }
         if self.dynamic_models > 0 {
-            self.imminent.retain(|&index| match &mut self.entries[index as usize].group {
-                Some(group) => {
-                    group.imminent = true;
-                    self.executives.push(index);
-                    false
-                }
-                None => true,
-            });
+            self.set_executives_apart();
         }
         Ok(())
     }
 
+    #[inline(never)]
+    fn set_executives_apart(&mut self) {
+        self.imminent.retain(|&index| match &mut self.entries[index as usize].group {
+            Some(group) => {
+                group.imminent = true;
+                self.executives.push(index);
+                false
+            }
+            None => true,
+        });
+    }
+
+    #[inline(never)]
     fn break_tie(&mut self, now: Time) -> Result<(), Error> {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
-            self.slots[index as usize].next = now;
+            self.slots[index as usize].station.next = now;
             choice.enter(&self.entries, index);
         }
         let chosen =
             choice.choose(&self.entries).map_err(|(index, error)| self.blame(index, error))?;
-        self.slots[chosen as usize].next = Time::INFINITY;
+        self.slots[chosen as usize].station.next = Time::INFINITY;
         self.imminent.push(chosen);
         Ok(())
     }
 
-    /// Calls the output functions of the imminent atomic components, which post their messages at once.
-    #[inline]
+    /// Calls the output functions of the imminent atomic components.
+    #[inline(always)]
     pub(super) fn post_outputs(&mut self, context: &Context, current: &mut Index) {
+        let slots = &self.slots[..];
         for &index in &self.imminent {
             *current = index;
-            let slot = &self.slots[index as usize];
-            self.post.sender = (slot.island, slot.outlets);
-            if let Some(model) = &slot.model {
-                model.output(RawOutputs {
-                    interface: &slot.interface,
-                    context,
-                    sink: Sink::Post(&mut self.post),
-                });
+            if let Slot { model: Some(model), station } = &slots[index as usize] {
+                model.post_output(station, &mut self.agenda, context);
             }
             if context.failed() {
                 return;
@@ -111,7 +119,7 @@ impl Fast {
     pub(super) fn list_outputs(&mut self, index: Index, keep: bool) -> Result<(), Error> {
         let slot = &self.slots[index as usize];
         let Some(model) = &slot.model else { return Ok(()) };
-        let outbox = Outbox::fill(&**model, &slot.interface, self.rules.now);
+        let outbox = Outbox::fill(&**model, &slot.station.interface, self.rules.now);
         self.send_listed(index, outbox, keep)
     }
 
@@ -129,48 +137,46 @@ impl Fast {
     }
 
     /// Makes the transitions of the atomic components, and returns their number.
-    #[inline]
+    #[inline(always)]
     pub(super) fn make_transitions(&mut self, context: &Context, current: &mut Index) -> usize {
-        if self.choice.as_ref().is_some_and(|choice| !choice.is_empty()) {
+        if self.has_tie() {
             self.leave_ties();
         }
-        let (now, mut count) = (context.now(), self.imminent.len());
-        let mut scratch = take(&mut self.post.scratch);
-        let mut act = |post: &mut Post, index: Index, imminent: bool| {
-            let inbox = post.inboxes[index as usize];
-            if !imminent && inbox.count == 0 {
-                return true;
-            }
+        let (slots, agenda, mut count) =
+            (&mut self.slots[..], &mut self.agenda, self.imminent.len());
+        for &index in &self.imminent {
             *current = index;
-            count += usize::from(!imminent);
-            post.inboxes[index as usize] = Inbox::default();
-            let slot = &mut self.slots[index as usize];
-            let Some(model) = &mut slot.model else { return true };
-            let messages = Messages::Posted(post.posted(inbox, &mut scratch));
-            let inputs = RawInputs { interface: &slot.interface, context, messages, observed: &[] };
-            let advance = model.transition(
-                Transition::of(imminent, inbox.count > 0),
-                now.since(slot.last),
-                &inputs,
-            );
-            slot.reschedule(index, now, advance, &mut self.ready, &mut self.queue);
-            !context.failed()
-        };
-        let post = &mut self.post;
-        if self.imminent.iter().all(|&index| act(post, index, true)) {
-            (0..post.receivers.len()).all(|position| act(post, post.receivers[position], false));
+            if let Slot { model: Some(model), station } = &mut slots[index as usize] {
+                model.take_turn(station, agenda, context, index, true);
+            }
+            if context.failed() {
+                return count;
+            }
         }
-        post.receivers.clear();
-        post.scratch = scratch;
+        for position in 0..agenda.post.receivers.len() {
+            let index = agenda.post.receivers[position];
+            // An imminent receiver has had its turn, which emptied its inbox.
+            if agenda.post.inboxes[index as usize].count > 0
+                && let Slot { model: Some(model), station } = &mut slots[index as usize]
+            {
+                (*current, count) = (index, count + 1);
+                model.take_turn(station, agenda, context, index, false);
+                if context.failed() {
+                    return count;
+                }
+            }
+        }
+        agenda.post.receivers.clear();
         count
     }
 
     /// Under Classic DEVS, a transition of any kind ends a component's wait for its turn.
+    #[inline(never)]
     pub(super) fn leave_ties(&mut self) {
         if let Some(choice) = &mut self.choice {
             self.imminent
                 .iter()
-                .chain(&self.post.receivers)
+                .chain(&self.agenda.post.receivers)
                 .for_each(|&index| choice.leave(index, false));
         }
     }
@@ -194,7 +200,7 @@ impl Fast {
             choice.leave(host, true);
         }
         // The edits need the engine, so all that the transition borrows is moved out of it meanwhile.
-        let store = take(&mut self.post.store);
+        let store = take(&mut self.agenda.post.store);
         let group = group_mut(&mut self.entries, host);
         group.mail.clear();
         let kind = Transition::of(take(&mut group.imminent), !mail.is_empty());
@@ -203,7 +209,7 @@ impl Fast {
         let mut wiring = std::mem::replace(&mut group.wiring, stand_in);
         let slot = &mut self.slots[host as usize];
         let (elapsed, mut model) =
-            (now - slot.last, slot.model.take().expect("a dynamic model has a state"));
+            (now - slot.station.last, slot.model.take().expect("a dynamic model has a state"));
         let mut last_id = self.last_id;
 
         let (own, observed) =
@@ -219,17 +225,11 @@ impl Fast {
         let result = edits.transition(&mut *model, (kind, elapsed), &own, &observed);
 
         self.last_id = last_id;
-        self.post.store = store;
+        self.agenda.post.store = store;
         group_mut(&mut self.entries, host).wiring = wiring;
         self.slots[host as usize].model = Some(model);
         let (next, changes) = result.map_err(|error| self.blame(host, error))?;
-        self.slots[host as usize].reschedule(
-            host,
-            now,
-            next - now,
-            &mut self.ready,
-            &mut self.queue,
-        );
+        self.agenda.reschedule(&mut self.slots[host as usize].station, host, now, next - now);
         if let Some(choice) = self.choice.as_mut().filter(|_| changes.select) {
             choice.rerank(&self.entries, host);
         }
@@ -239,31 +239,5 @@ impl Fast {
     pub(super) fn own_transition(&self, host: Index) -> Transition {
         let group = group(&self.entries, host);
         Transition::of(group.imminent, !group.mail.is_empty())
-    }
-}
-
-impl Slot {
-    #[inline(always)]
-    pub(super) fn reschedule(
-        &mut self,
-        index: Index,
-        now: Time,
-        advance: Time,
-        ready: &mut Vec<Index>,
-        queue: &mut super::queue::Queue,
-    ) {
-        self.last = now;
-        if advance == Time::ZERO {
-            self.next = now;
-            ready.push(index);
-        } else if !advance.is_finite() {
-            self.next = advance;
-        } else {
-            let next = now + advance;
-            if next != self.next {
-                self.next = next;
-                queue.push(next, index);
-            }
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! The messages of one step, each stored once, in a buffer for its type.
 
 use std::any::{Any, TypeId};
+use std::cmp::Ordering;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use foldhash::HashMap;
@@ -10,12 +11,14 @@ use crate::editor::place;
 use crate::message::Parcel;
 
 /// The number of a message type's buffer, the same in every store of the process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct BufferId(u32);
 
 impl BufferId {
     /// For messages that come with their type already erased.
     const PARCELS: Self = Self(u32::MAX);
+    /// For messages that have passed a junction.
+    const HOPS: Self = Self(u32::MAX - 1);
 
     pub(crate) fn of(message_type: TypeId) -> Self {
         static KNOWN: LazyLock<Mutex<HashMap<TypeId, BufferId>>> = LazyLock::new(Mutex::default);
@@ -25,11 +28,27 @@ impl BufferId {
     }
 }
 
-/// A reference to a message in a [`Store`].
-#[derive(Clone, Copy, Debug)]
+/// A reference to a message in a [`Store`], with the way by which it came.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stored {
     buffer: BufferId,
     position: u32,
+}
+
+/// A stretch of a message's way, from one junction to the next.
+#[derive(Clone, Copy)]
+struct Hop {
+    /// The rank of this stretch among those that end where it does.
+    rank: u64,
+    /// The message before the stretch, and its content after it.
+    before: Stored,
+    content: Stored,
+}
+
+struct Typed<T> {
+    messages: Vec<T>,
+    /// The step in which they were sent.
+    step: u64,
 }
 
 trait Buffer: Any + Send {
@@ -37,77 +56,135 @@ trait Buffer: Any + Send {
     fn message(&self, position: u32) -> &dyn Message;
 }
 
-impl<T: Message> Buffer for Vec<T> {
+impl<T: Message> Buffer for Typed<T> {
     fn clear(&mut self) {
-        self.clear();
+        self.messages.clear();
     }
 
     fn message(&self, position: u32) -> &dyn Message {
-        &self[position as usize]
+        &self.messages[position as usize]
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Store {
     buffers: Vec<Option<Box<dyn Buffer>>>,
-    /// The buffers that are not empty.
-    used: Vec<BufferId>,
+    step: u64,
+    /// The buffers whose messages have to be dropped on time. The others are emptied when next used.
+    to_drop: Vec<BufferId>,
     parcels: Vec<Parcel<'static>>,
+    hops: Vec<Hop>,
+    /// Whether any of the last three has something in it.
+    untidy: bool,
 }
 
 impl Store {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
         let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
             Some(Some(erased)) => &mut **erased,
             _ => return self.put_first(buffer, message),
         };
-        let messages: &mut Vec<T> = erased.downcast_mut().expect("a buffer serves one type");
-        let position = messages.len() as u32;
-        messages.push(message);
-        if position == 0 {
-            self.used.push(buffer);
+        let typed: &mut Typed<T> = erased.downcast_mut().expect("a buffer serves one type");
+        if typed.step != self.step {
+            typed.step = self.step;
+            typed.messages.clear();
+            if std::mem::needs_drop::<T>() {
+                self.to_drop.push(buffer);
+                self.untidy = true;
+            }
         }
+        let position = typed.messages.len() as u32;
+        typed.messages.push(message);
         Stored { buffer, position }
     }
 
     #[cold]
     #[inline(never)]
     fn put_first<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
-        *place(&mut self.buffers, buffer.0) = Some(Box::new(vec![message]));
-        self.used.push(buffer);
+        *place(&mut self.buffers, buffer.0) =
+            Some(Box::new(Typed { messages: vec![message], step: self.step }));
+        self.to_drop.push(buffer);
+        self.untidy = true;
         Stored { buffer, position: 0 }
     }
 
     pub(super) fn put_parcel(&mut self, parcel: Parcel<'static>) -> Stored {
         self.parcels.push(parcel);
+        self.untidy = true;
         Stored { buffer: BufferId::PARCELS, position: self.parcels.len() as u32 - 1 }
+    }
+
+    /// The message `before` after a stretch of this rank, on which it may have been mapped to `after`.
+    #[inline]
+    pub(super) fn put_hop(&mut self, rank: u64, before: Stored, after: Stored) -> Stored {
+        self.hops.push(Hop { rank, before, content: self.content(after) });
+        self.untidy = true;
+        Stored { buffer: BufferId::HOPS, position: self.hops.len() as u32 - 1 }
+    }
+
+    #[inline]
+    fn hop(&self, stored: Stored) -> Option<&Hop> {
+        (stored.buffer == BufferId::HOPS).then(|| &self.hops[stored.position as usize])
+    }
+
+    #[inline]
+    fn content(&self, stored: Stored) -> Stored {
+        self.hop(stored).map_or(stored, |hop| hop.content)
+    }
+
+    /// Orders two messages at one place by their ways there, read backward. One that starts there comes first.
+    #[inline]
+    pub(super) fn compare_ways(&self, mut left: Stored, mut right: Stored) -> Ordering {
+        loop {
+            match (self.hop(left), self.hop(right)) {
+                (Some(this), Some(that)) if this.rank == that.rank => {
+                    (left, right) = (this.before, that.before)
+                }
+                (this, that) => return this.map(|hop| hop.rank).cmp(&that.map(|hop| hop.rank)),
+            }
+        }
     }
 
     #[inline]
     pub(crate) fn get<T: Message>(&self, stored: Stored) -> Option<&T> {
-        match self.buffers.get(stored.buffer.0 as usize) {
+        let Stored { buffer, position } = self.content(stored);
+        match self.buffers.get(buffer.0 as usize) {
             Some(Some(buffer)) => {
-                (&**buffer as &dyn Any).downcast_ref::<Vec<T>>()?.get(stored.position as usize)
+                (&**buffer as &dyn Any).downcast_ref::<Typed<T>>()?.messages.get(position as usize)
             }
-            _ => self.parcels[stored.position as usize].downcast_ref(),
+            _ => self.parcels[position as usize].downcast_ref(),
         }
     }
 
     pub(super) fn parcel(&self, stored: Stored) -> Parcel<'_> {
-        Parcel::Borrowed(match self.buffers.get(stored.buffer.0 as usize) {
-            Some(Some(buffer)) => buffer.message(stored.position),
-            _ => &*self.parcels[stored.position as usize],
+        let Stored { buffer, position } = self.content(stored);
+        Parcel::Borrowed(match self.buffers.get(buffer.0 as usize) {
+            Some(Some(buffer)) => buffer.message(position),
+            _ => &*self.parcels[position as usize],
         })
+    }
+
+    /// Counts the steps, from one.
+    pub(super) fn step(&self) -> u64 {
+        self.step
     }
 
     #[inline]
     pub(super) fn clear(&mut self) {
-        while let Some(buffer) = self.used.pop() {
+        self.step += 1;
+        if self.untidy {
+            self.tidy();
+        }
+    }
+
+    #[inline(never)]
+    fn tidy(&mut self) {
+        while let Some(buffer) = self.to_drop.pop() {
             self.buffers[buffer.0 as usize].iter_mut().for_each(|buffer| buffer.clear());
         }
-        if !self.parcels.is_empty() {
-            self.parcels.clear();
-        }
+        self.parcels.clear();
+        self.hops.clear();
+        self.untidy = false;
     }
 }

@@ -114,7 +114,7 @@ impl Fast {
     #[inline]
     pub(super) fn transition_on_threads(&mut self) -> Result<Option<usize>, Error> {
         let Some(workers) = &mut self.workers else { return Ok(None) };
-        let at_most = self.imminent.len() + self.post.receivers.len();
+        let at_most = self.imminent.len() + self.agenda.post.receivers.len();
         let (calls, took) = match workers.transitions.plan(at_most, workers.grain) {
             Plan::Here => return Ok(None),
             Plan::HereAndMeasure => {
@@ -143,7 +143,8 @@ impl Fast {
     fn share_outputs(&mut self, keep: bool) -> Result<Duration, Error> {
         let (now, imminent) = (self.rules.now, self.imminent.clone());
         let mut models = self.lend(imminent.iter().copied());
-        let interfaces = imminent.iter().map(|&index| &*self.slots[index as usize].interface);
+        let interfaces =
+            imminent.iter().map(|&index| &*self.slots[index as usize].station.interface);
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(interfaces).collect();
         let run = |workers: &Workers| {
             workers.run(&mut jobs, |(model, interface)| Outbox::fill(&***model, interface, now))
@@ -162,11 +163,15 @@ impl Fast {
         let (now, acting) = (self.rules.now, self.acting_atomics());
         let indices = || acting.iter().map(|&(index, _)| index);
         let mut models = self.lend(indices());
-        let mut bags = Vec::new();
+
         let calls = acting.iter().map(|&(index, kind)| {
-            self.post.gather(self.post.inboxes[index as usize], &mut bags);
             let slot = &self.slots[index as usize];
-            (kind, now - slot.last, &*slot.interface, self.post.letters(&bags))
+            (
+                kind,
+                now - slot.station.last,
+                &*slot.station.interface,
+                self.agenda.post.posted(index).letters(),
+            )
         });
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
         let run = |workers: &Workers| {
@@ -178,15 +183,13 @@ impl Fast {
         };
         let (advances, took) = self.workers.as_ref().map(run).unwrap_or_default();
         self.take_back(indices(), models);
-        self.post.receivers.clear();
+        self.agenda.post.receivers.clear();
         for (index, advance) in indices().zip(advances) {
-            self.post.inboxes[index as usize] = Inbox::default();
+            self.agenda.post.inboxes[index as usize] = Inbox::default();
             let slot = &mut self.slots[index as usize];
             advance
                 .and_then(|advance| {
-                    guarded(|| {
-                        slot.reschedule(index, now, advance, &mut self.ready, &mut self.queue)
-                    })
+                    guarded(|| self.agenda.reschedule(&mut slot.station, index, now, advance))
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

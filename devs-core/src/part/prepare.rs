@@ -12,8 +12,9 @@ use crate::{ComponentId, Error, ErrorKind, Formalism, Time};
 /// How deep coupled models can nest. It stops a type that contains itself without end.
 pub(crate) const MOST_LEVELS: usize = 1_000_000;
 
-/// How deep coupled models can nest where each level takes a call on the stack.
-pub(crate) const MOST_RECURSIVE_LEVELS: usize = 500;
+/// How deep coupled models can nest where each level takes calls on the stack. An unoptimised
+/// build then needs less than half of a thread's 2 MiB.
+pub(crate) const MOST_RECURSIVE_LEVELS: usize = 200;
 
 /// What a part has to comply with in the place where it is to run.
 #[derive(Clone, Copy, Debug)]

@@ -137,18 +137,18 @@ fn networks_nested_100_000_deep_drop_without_being_run() {
 }
 
 #[test]
-fn whatever_recurses_runs_500_levels_and_refuses_more() {
-    echo(Nest(500), Engine::Abstract.into());
-    echo(resultant(Nest(500), Formalism::Parallel).unwrap(), Options::new());
+fn whatever_recurses_runs_200_levels_and_refuses_more() {
+    echo(Nest(200), Engine::Abstract.into());
+    echo(resultant(Nest(200), Formalism::Parallel).unwrap(), Options::new());
     let refusals = [
-        Simulation::with(Nest(501), Engine::Abstract).unwrap_err(),
+        Simulation::with(Nest(201), Engine::Abstract).unwrap_err(),
         Simulation::with(Nest(usize::MAX), Engine::Abstract).unwrap_err(),
         resultant(Nest(100_000), Formalism::Parallel).unwrap_err(),
     ];
     for error in refusals {
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert!(
-            error.to_string().len() < 300 && error.to_string().contains("more than 500 deep"),
+            error.to_string().len() < 300 && error.to_string().contains("more than 200 deep"),
             "{error}"
         );
     }
@@ -157,6 +157,6 @@ fn whatever_recurses_runs_500_levels_and_refuses_more() {
 #[test]
 fn the_levels_inside_a_resultant_count_toward_the_limit() {
     let mut net = Network::new("top");
-    net.add("deep", resultant(Nest(500), Formalism::Parallel).unwrap());
+    net.add("deep", resultant(Nest(200), Formalism::Parallel).unwrap());
     assert_eq!(resultant(net, Formalism::Parallel).unwrap_err().kind(), ErrorKind::Limit);
 }

@@ -1,0 +1,74 @@
+//! One component's share of a step.
+//!
+//! These functions are compiled anew for each model type, behind one dynamic call, so that the
+//! engine's work and the model's melt into each other.
+
+use super::post::{Inbox, Post, Posted};
+use super::queue::Queue;
+use super::{Index, Station};
+use crate::behaviour::Behaviour;
+use crate::inputs::{Messages, RawInputs};
+use crate::outputs::{RawOutputs, Sink};
+use crate::{Context, Time, Transition};
+
+/// What is yet to happen: the messages of this step, and the timers.
+pub struct Agenda {
+    pub(super) post: Post,
+    pub(super) queue: Queue,
+    /// Components due at the current time that no step has seen yet.
+    pub(super) ready: Vec<Index>,
+}
+
+/// Calls a model's output function, which posts its messages at once.
+#[inline(always)]
+pub(crate) fn post_output(
+    model: &(impl Behaviour + ?Sized),
+    station: &Station,
+    agenda: &mut Agenda,
+    context: &Context,
+) {
+    let sink = Sink::Post(&mut agenda.post, station.outlets);
+    model.output(RawOutputs { interface: &station.interface, context, sink });
+}
+
+/// Makes an atomic model's transition, empties its inbox and sets its timer.
+#[inline(always)]
+pub(crate) fn take_turn(
+    model: &mut (impl Behaviour + ?Sized),
+    station: &mut Station,
+    agenda: &mut Agenda,
+    context: &Context,
+    (index, imminent): (Index, bool),
+) {
+    let inbox: Inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
+    let messages = Messages::Posted(Posted { post: &agenda.post, inbox });
+    let inputs = RawInputs { interface: &station.interface, context, messages };
+    let kind = Transition::of(imminent, inbox.count > 0);
+    let advance = model.transition(kind, context.now().since(station.last), &inputs);
+    agenda.reschedule(station, index, context.now(), advance);
+}
+
+impl Agenda {
+    #[inline(always)]
+    pub(super) fn reschedule(
+        &mut self,
+        station: &mut Station,
+        index: Index,
+        now: Time,
+        advance: Time,
+    ) {
+        station.last = now;
+        if advance == Time::ZERO {
+            station.next = now;
+            self.ready.push(index);
+        } else if !advance.is_finite() {
+            station.next = advance;
+        } else {
+            let next = now.later_by(advance);
+            if next != station.next {
+                station.next = next;
+                self.queue.push(next, index);
+            }
+        }
+    }
+}
