@@ -19,10 +19,11 @@ fn without_chance_the_slowest_station_sets_the_pace() {
     assert!((units - 7.5 * 3600.0 / first_station).abs() < 1.0, "{units}");
 }
 
-/// The same reading written in SimPy gave 373.0 ± 0.7 and 23.8 ± 0.6, in 20 replications of 5 days.
+/// The same reading written in SimPy, and given the same random streams, shipped 1130 and 1088
+/// units in three shifts of the baseline, and 1208 and 1154 in the improved design.
 #[test]
-fn both_figures_agree_with_another_simulator() {
-    let (baseline, gain) = study(plan().replications(8).quiet(), 2).unwrap();
-    assert!(baseline.contains(373.0) && baseline.half_width() < 10.0, "{baseline}");
-    assert!(gain.contains(23.8) && gain.half_width() < 5.0, "{gain}");
+fn both_figures_are_those_of_another_simulator() {
+    let (baseline, gain) = study(plan().replications(2).quiet(), 3).unwrap();
+    assert!((baseline.mean() - (1130.0 + 1088.0) / 6.0).abs() < 1e-9, "{baseline}");
+    assert!((gain.mean() - (78.0 + 66.0) / 6.0).abs() < 1e-9, "{gain}");
 }
