@@ -170,8 +170,8 @@ fn add_stone(net: &mut Coupled, name: &str, is_seeder: bool) {
 
 fn empty_level() -> Coupled {
     let mut net = Coupled::new("inner");
-    ["in1", "in2"].into_iter().for_each(|name| net.add_in_port::<u8>(name));
-    ["out1", "out2"].into_iter().for_each(|name| net.add_out_port::<u8>(name));
+    ["in1", "in2"].into_iter().for_each(|name| _ = net.add_in_port::<u8>(name));
+    ["out1", "out2"].into_iter().for_each(|name| _ = net.add_out_port::<u8>(name));
     net
 }
 
