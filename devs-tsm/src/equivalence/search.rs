@@ -40,7 +40,7 @@ struct Node<'a> {
 }
 
 enum Stop {
-    Different(Witness),
+    Different(Box<Witness>),
     Undecided,
 }
 
@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         let verdict = match self.explore(question, effort) {
             Ok(()) if question.max_inputs.is_none() => return Verdict::Equivalent,
             Ok(()) => Verdict::Equivalent,
-            Err(Stop::Different(witness)) => Verdict::Different(witness),
+            Err(Stop::Different(witness)) => Verdict::Different(*witness),
             Err(Stop::Undecided) => Verdict::Undecided,
         };
         for node in self.nodes.drain(proven..) {
@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
             let legs = [&last].into_iter().chain(nodes.map(|node| &self.nodes[node].leg));
             let responses = [first.response(), second.response()];
             let witness = Witness::along(legs, responses, self.starts_with_timer);
-            return Err(witness.map_or(Stop::Undecided, Stop::Different));
+            return Err(witness.map(Box::new).map_or(Stop::Undecided, Stop::Different));
         }
         if first.loops() {
             return Ok(());
