@@ -1,6 +1,5 @@
 //! The dynamic coupled model with guards.
 
-use std::any::type_name;
 use std::fmt::Debug;
 
 use devs_core::seam::{Editor, HasComponents, Lift, Part, RawInputs, RawOutputs, State};
@@ -84,9 +83,9 @@ pub enum HybridDynamicKind {}
 impl HasComponents for HybridDynamicKind {}
 
 impl<D: HybridDynamic> Lift<HybridDynamicKind, D> for () {
-    fn lift(mut model: D) -> Part {
-        let interface = model.__interface();
-        Part::dynamic(interface.clone(), type_name::<D>(), move |editor| {
+    fn lift(model: D) -> Part {
+        Part::dynamic_model(model, |mut model, editor| {
+            let interface = model.__interface();
             model.build(&mut Structure::__new(editor));
             Box::new(Wrapper::new(interface, Box::new(Executive(model))))
         })

@@ -237,6 +237,10 @@ impl Course {
         }
         system.fault = None;
         system.propagate(world, now.into())?;
+        if states.is_empty() {
+            // No solver will ask, so rates whose states were forgotten would go unnoticed.
+            system.rates(world, now.into(), &mut [])?;
+        }
 
         let (mut watches, mut jumped, mut until) = (Vec::new(), Vec::new(), Time::INFINITY);
         for index in 0..system.members.len() {

@@ -164,7 +164,12 @@ impl System {
         Ok(())
     }
 
-    fn rates(&self, world: &mut World, moment: Moment, out: &mut [f64]) -> Result<(), Error> {
+    pub(super) fn rates(
+        &self,
+        world: &mut World,
+        moment: Moment,
+        out: &mut [f64],
+    ) -> Result<(), Error> {
         for member in &self.members {
             let mut rates = Rates { values: &mut out[member.states.clone()], count: 0 };
             member.ask(world, moment, &self.outlets, |model, _, signals| {

@@ -126,6 +126,7 @@ fn trouble_that_an_event_prevents_is_no_error() {
 
 #[derive(Debug, PartialEq)]
 enum Slip {
+    NoStates,
     TooFewRates,
     UnsetOutput,
     VanishingGuard,
@@ -141,7 +142,9 @@ impl Hybrid for Careless {
     type Event = ();
 
     fn states(&mut self, states: &mut States) {
-        states.add("x", &mut self.0);
+        if self.1 != Slip::NoStates {
+            states.add("x", &mut self.0);
+        }
     }
     fn rates(&self, signals: &Signals<Self>, rates: &mut Rates) {
         match self.1 {
@@ -167,6 +170,7 @@ impl Hybrid for Careless {
 #[test]
 fn a_slip_in_a_model_is_explained() {
     let cases = [
+        (Slip::NoStates, 0.0, "`states` lists 0 and `rates` gives 1"),
         (Slip::TooFewRates, 0.0, "`states` lists 1 and `rates` gives 0"),
         (Slip::UnsetOutput, 0.0, "gives the output value no value"),
         (Slip::VanishingGuard, 1.0, "list of guards changed without a transition"),
