@@ -6,7 +6,7 @@ use devs::prelude::*;
 use devs::{BoxError, Recording};
 
 use crate::plant::{Sink, plant};
-use crate::scenario::{OvenData, PieceData, Scenario};
+use crate::scenario::{ABSOLUTE_ZERO, OvenData, PieceData, Scenario};
 use crate::workpiece::{Report, Stage};
 
 /// After so many time constants, less than 1e-13 is left of any difference in temperature.
@@ -98,21 +98,30 @@ impl Progress<'_> {
 
     /// How long it can take at most until a workpiece moves, if one ever does.
     fn patience(&self) -> Time {
-        let OvenData { capacity, heat_capacity, power, loss, setpoint, band, .. } =
-            self.scenario.oven;
-        if self.in_oven.len() < capacity && !self.not_entered.is_empty() {
-            return Time::INFINITY;
+        if self.in_oven.len() < self.scenario.oven.capacity && !self.not_entered.is_empty() {
+            Time::INFINITY
+        } else if self.in_oven.values().all(|piece| piece.target >= self.hottest) {
+            Time::ZERO
+        } else {
+            Time::try_new(self.settling_time()).unwrap_or(Time::INFINITY)
         }
-        let pieces = || self.in_oven.values();
-        if pieces().all(|piece| piece.target >= self.hottest) {
-            return Time::ZERO;
-        }
-        // Once everything has settled, the temperatures only repeat themselves.
+    }
+
+    /// A bound on the time after which the temperatures in the oven only repeat themselves.
+    fn settling_time(&self) -> f64 {
+        let OvenData { heat_capacity, power, loss, setpoint, band, .. } = self.scenario.oven;
+        let (hall, pieces) = (self.scenario.hall_temperature, || self.in_oven.values());
         let all = heat_capacity + pieces().map(|piece| piece.heat_capacity()).sum::<f64>();
-        let heating = if power > 0.0 { all * (setpoint + band + 273.15) / power } else { 0.0 };
-        let cooling = if loss > 0.0 { all / loss } else { 0.0 };
-        let following: f64 = pieces().map(|piece| piece.time_constant()).sum();
-        Time::try_new(SETTLING * (heating + cooling + following)).unwrap_or(Time::INFINITY)
+        let following = pieces().map(|piece| piece.time_constant()).fold(0.0, f64::max);
+        let heating = |power: f64| all * (setpoint + band - ABSOLUTE_ZERO) / power;
+        let surplus = power - loss * (setpoint + band - hall);
+        if surplus > 0.0 && loss > 0.0 && setpoint - band > hall {
+            // The thermostat cycles, and holds the chamber in its band from the first cycle on.
+            let cooling = all / loss * ((self.hottest - hall) / (setpoint - band - hall)).ln();
+            return SETTLING * following + 3.0 * (heating(surplus) + cooling);
+        }
+        let chamber = [heating(power), all / loss].into_iter().filter(|time| time.is_finite());
+        SETTLING * (following + chamber.sum::<f64>())
     }
 
     fn stalled(&self) -> String {

@@ -11,7 +11,7 @@ use crate::rod;
 use crate::stations::Travelling;
 use crate::workpiece::Piece;
 
-const ABSOLUTE_ZERO: f64 = -273.15;
+pub(crate) const ABSOLUTE_ZERO: f64 = -273.15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scenario {
