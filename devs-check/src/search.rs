@@ -27,6 +27,8 @@ pub(crate) struct Search<'a> {
     property: String,
     /// The top model's name and the formalism, once it has started.
     subject: Option<(String, Formalism)>,
+    /// Whether it has a continuous part in motion, so that something happens even without a step.
+    moves: bool,
     pub(crate) horizon: Time,
     pub(crate) lanes: Vec<Lane<'a>>,
     /// For each feed, its positions in `lanes`.
@@ -47,9 +49,9 @@ impl<'a> Search<'a> {
         property: &str,
         options: Options,
     ) -> Result<Self, Failure> {
-        let (subject, horizon, lanes, spans) = Default::default();
+        let (subject, moves, horizon, lanes, spans) = Default::default();
         let property = property.to_owned();
-        let mut search = Self { setup, options, property, subject, horizon, lanes, spans };
+        let mut search = Self { setup, options, property, subject, moves, horizon, lanes, spans };
         match search.prepare() {
             Ok(()) => Ok(search),
             Err(failure) => Err(search.blame(failure)),
@@ -60,6 +62,7 @@ impl<'a> Search<'a> {
         let simulation = (self.setup.start)(self.options.clone());
         let simulation = simulation.map_err(|error| Failure::at_start("the model", error))?;
         self.subject = Some((simulation.top().name().to_owned(), simulation.formalism()));
+        self.moves = simulation.expects_state_events();
         self.horizon = match &self.setup.horizon {
             Some(Ok(horizon)) if horizon.is_finite() => Ok(*horizon),
             Some(Err(error)) => {
@@ -118,7 +121,7 @@ impl<'a> Search<'a> {
                 Shrinker { search: self, property, messages, simplest, case, found, budget };
             return Err(shrinker.shrink().found_in(number, config.rng_seed, drawn));
         }
-        if coverage.steps() > 0 {
+        if coverage.steps() > 0 || self.moves && coverage.cases() > 0 {
             return Ok(coverage);
         }
         Err(Failure::not_checked(format!(

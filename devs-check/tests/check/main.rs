@@ -2,6 +2,7 @@
 
 mod dynamic;
 mod generation;
+mod hybrid;
 mod invariants;
 mod models;
 mod order;
