@@ -83,7 +83,14 @@ function valueRange(curves, low = Infinity, high = -Infinity) {
 }
 
 const curvePath = (curve, level) => `M${curve.map(([x, value]) => `${x} ${round(level(value))}`).join("L")}h0`;
-const diamond = (x, y) => `M${x} ${round(y - 3.6)}l3.6 3.6-3.6 3.6-3.6-3.6z`;
+const areCrowded = (spots) => spots.filter(({ x }, position) => x - spots[position - 1]?.x < 8).length > 10;
+
+/** The marks of state events, smaller where they would hide what they stand on. */
+function diamonds(spots) {
+  const size = areCrowded(spots) ? 1.7 : 3.6;
+  const outline = ({ x, y }) => `M${x} ${round(y - size)}l${size} ${size} ${-size} ${size} ${-size} ${-size}z`;
+  return svg("path", { class: classes({ mark: true, crowded: size < 2 }), d: spots.map(outline).join("") });
+}
 
 /** The events in view, thinned to one for every `spacing` pixels. */
 function spacedEvents(events, spacing) {

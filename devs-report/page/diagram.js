@@ -163,7 +163,7 @@ function shareHeight() {
   const { clientWidth, clientHeight } = byId("figures");
   const wanted = diagram.size.height * Math.min((clientWidth - 32) / diagram.size.width, LARGEST_FIT) + 42;
   const spare = clientHeight - byId("timeline").offsetHeight - 80 - 150 * plots.all.filter((plot) => plot.on).length;
-  byId("structure").style.height = `${clamp(wanted, 200, Math.max(spare, clientHeight * 0.36))}px`;
+  byId("structure").style.height = `${clamp(wanted, 130, Math.max(spare, clientHeight * 0.36))}px`;
 }
 
 function installDiagram() {

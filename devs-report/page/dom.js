@@ -20,6 +20,7 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const round = (pixels) => Math.round(pixels * 10) / 10;
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const brief = (number, digits = 6) => String(Number(number.toPrecision(digits)));
+const shortTime = (exact) => (exact.length > 8 && exact.includes(".") ? brief(Number(exact), Math.max(7, exact.indexOf("."))) : exact);
 const cut = (text, length) => (text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text);
 
 /** The value that `map` holds for `key`, made on first use. */

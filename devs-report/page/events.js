@@ -51,7 +51,7 @@ function eventRow(position, first, current) {
     if (!search.onlySelected) select(event.stay.component);
   };
   return html("div", { class: classes({ row: true, instant, current: position === current, future: event.index >= view.moment }), role: "listitem", onclick },
-    html("span", { class: "when", title: event.exact }, event.exact.length > 8 ? brief(event.time, 7) : event.exact),
+    html("span", { class: "when", title: event.exact }, shortTime(event.exact)),
     html("span", { class: "who" }, shortPath(event.stay)),
     html("span", { class: "kind", style: `color: var(--c${GROUP_COLOURS[event.group]})` }, event.kind),
     html("span", { class: "what", title: cut(describe(event), 600) }, cut(describe(event), 200)));

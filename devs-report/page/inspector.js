@@ -16,7 +16,7 @@ function fieldRows(component, stay, state) {
   const changing = new Set(changingFields(component).map(({ name }) => name));
   const fields = [...fieldsOf(state.text)].filter(([name]) => name !== WHOLE || changing.has(name));
   return [
-    component.signals.map((signal) => fieldRow(component, signal.name, valueAt(signal, view.time), false)),
+    component.signals.map((signal) => fieldRow(component, `${signal.name} (t)`, valueAt(signal, view.time), false)),
     travels(component) && fieldRow(component, PLACE, shortPath(stay.parent), true),
     component.coupled && fieldRow(component, SIZE, latest(component.sizes, view.moment).value, stay.edited),
     fields.sort(([a], [b]) => changing.has(b) - changing.has(a)).slice(0, 60).map(([name, value]) => fieldRow(component, name, value, changing.has(name))),
@@ -34,14 +34,14 @@ function describeComponent(component) {
     const { kind, exact } = run.events[stay.to];
     return [heading, note(`${component.model}, ${kind === "detach" ? "detached" : "removed"} at ${exact}`), text];
   }
-  const last = state.group === "transitions" && `${state.kind} at ${cut(state.exact, 12)}, after ${cut(state.elapsed, 12)}`;
-  const next = state.next && (state.next === "inf" ? "passive" : `next at ${cut(state.next, 12)}`);
+  const last = state.group === "transitions" && `${state.kind} at ${shortTime(state.exact)}, after ${shortTime(state.elapsed)}`;
+  const next = state.next && (state.next === "inf" ? "passive" : `next at ${shortTime(state.next)}`);
   return [heading, note([component.model, last, next].filter(Boolean).join(" · ")), html("table", {}, fieldRows(component, stay, state)), text];
 }
 
 function installInspector() {
   watch(["selected", "moment", "time", "fields"], () => {
-    const component = view.selected ?? currentEvent()?.stay.component;
+    const component = view.selected ?? (view.moment > run.opening && run.events[view.moment - 1].stay.component);
     const hint = () => [html("h2", {}, "Component"), html("p", { class: "note" }, "Click a component, a lane or an event to see its state at the cursor.")];
     byId("inspector").replaceChildren(...(component ? describeComponent(component) : hint()).filter(Boolean));
   });

@@ -84,7 +84,9 @@ function drawLane({ component, depth, name }, top) {
   const title = fitted(name, frame.left - indent - 14, "600 11px");
   const room = frame.left - indent - textWidth(title, "600 11px") - 22;
   const picked = component === view.selected;
-  const transitions = spacedEvents(component.states, 3).filter((event) => event.group === "transitions");
+  const transitions = spacedEvents(component.states, 3).filter((event) => event.group === "transitions" && event.kind !== "state event");
+  const guards = spacedEvents(component.guards, 2).map((event) => ({ x: clampedPixel(event.time) }));
+  const y = top + (areCrowded(guards) ? LANE - 3 : LANE / 2 - 0.5);
   return svg("g", { class: "lane", "data-name": name },
     picked && svg("rect", { class: "highlight", y: top, width: frame.width, height: LANE }),
     svg("g", { class: "label" },
@@ -93,7 +95,7 @@ function drawLane({ component, depth, name }, top) {
       field && svg("text", { class: "soft small end", x: frame.left - 10, y: top + 13.5 }, fitted(field.replace(/^\((.*)\)$/, "$1"), room, PORT_FONT))),
     history && (history.numeric ? numberSteps : wordBars)(lasting(history), top),
     svg("path", { class: "tick", d: transitions.map((event) => `M${clampedPixel(event.time)} ${top + LANE - 5}v4`).join("") }),
-    svg("path", { class: "mark", d: spacedEvents(component.guards, 5).map((event) => diamond(clampedPixel(event.time), top + LANE / 2 - 0.5)).join("") }));
+    diamonds(guards.map(({ x }) => ({ x, y }))));
 }
 
 /** Draws into `element` the lanes that lie between `offset` and `offset + height`. */
@@ -123,7 +125,7 @@ function drawKey() {
 
 function installLanes() {
   const scroller = byId("lanes-scroll");
-  const most = run.components.some((component) => component.signals.length) ? MOST_LANES : 2 * MOST_LANES;
+  const most = run.signals.length ? MOST_LANES : 2 * MOST_LANES;
   const paint = () => {
     paintLanes(byId("lanes"), scroller.scrollTop, scroller.clientHeight);
     drawKey();

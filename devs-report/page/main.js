@@ -134,7 +134,7 @@ byId("summary").textContent = [
 if (data.error != null) byId("notices").append(html("p", { class: "failure" }, `The run failed: ${data.error}`));
 byId("notices").append(...data.notices.map((notice) => html("p", {}, notice)));
 const isContinuous = (component) => component.guards.length || component.stays[0].ports[0].signals.size;
-if (run.components.some(isContinuous) && !run.components.some((component) => component.signals.length)) {
+if (run.components.some(isContinuous) && !run.signals.length) {
   byId("notices").append(html("p", {}, "There are no samples to plot. To get some, run the model with Ode::sample_every."));
 }
 Object.assign(view, readAddress());

@@ -28,13 +28,13 @@ function legendEntry(series, y) {
 /** The marks on one curve: diamonds at its component's state events, dots at its other transitions and moves. */
 function eventMarks(series, level) {
   if (series.stepped) return [];
-  const spots = (events) => events.map((event) => ({ event, x: clampedPixel(event.time), y: level(valueAt(series, event.time)) }))
+  const spots = (events) => events.map((event) => ({ x: clampedPixel(event.time), y: level(valueAt(series, event.time)) }))
     .filter(({ y }) => Number.isFinite(y));
   const sparse = (marks) => (marks.length > (frame.right - frame.left) / 8 ? [] : marks);
-  const dots = sparse(spots(spacedEvents(series.component.states, 4).filter((event) => event.index >= run.opening)));
+  const dots = sparse(spots(spacedEvents(series.component.states, 4).filter((event) => event.index >= run.opening && event.kind !== "state event")));
   return [
     svg("path", { class: "dot", d: dots.map(({ x, y }) => `M${x - 2} ${round(y)}a2 2 0 1 0 4 0a2 2 0 1 0-4 0`).join("") }),
-    svg("path", { class: "mark", d: spots(spacedEvents(series.component.guards, 5)).map(({ x, y }) => diamond(x, y)).join("") }),
+    diamonds(spots(spacedEvents(series.component.guards, 2))),
   ];
 }
 
@@ -102,8 +102,9 @@ function drawPlots() {
 }
 
 function installPlots() {
-  const named = Map.groupBy(run.components.flatMap((component) => component.signals), (signal) => signal.name);
-  plots.all = [...named].map(([name, series], position) => ({ name, series, on: position < 6 }));
+  // At first there are as many plots as the window has room for.
+  const room = (innerHeight - Math.min(innerHeight * 0.36, 120 + 25 * run.components.length) - Math.min(lanes.all.length, MOST_LANES) * LANE - 170) / 150;
+  plots.all = run.signals.map((plot, rank) => ({ ...plot, on: rank === 0 || (plot.varying > 0 && rank + 1 <= room) }));
   watch(["from", "to", "size", "selected", "fields"], drawPlots);
   watch(["time"], drawReadouts);
 }

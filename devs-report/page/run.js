@@ -15,6 +15,7 @@ const run = {
   edits: [],
   components: [],
   roots: [],
+  signals: [],
 };
 
 const holdsAt = (span, moment) => span.from < moment && moment <= span.to;
@@ -133,5 +134,18 @@ const tints = new Map();
 /** The colour of a component's curves, the same in every figure. */
 const tintOf = (component) => cached(tints, component, () => `color: var(--c${tints.size % PALETTE})`);
 
+const varies = ({ values }) => values.some((value) => !Object.is(value, values[0]));
+
+/** The signals by name, those first that vary in the most components. Each component's own get the same order. */
+function rankSignals() {
+  const named = [...Map.groupBy(run.components.flatMap((component) => component.signals), (signal) => signal.name)]
+    .map(([name, series]) => ({ name, series, varying: series.filter(varies).length }))
+    .sort((a, b) => b.varying - a.varying);
+  const ranks = new Map(named.map(({ name }, rank) => [name, rank]));
+  run.components.forEach(({ signals }) => signals.sort((a, b) => ranks.get(a.name) - ranks.get(b.name)));
+  return named;
+}
+
 unpack();
-run.components.filter((component) => component.signals.length).forEach(tintOf);
+run.signals = rankSignals();
+run.signals.forEach(({ series }) => series.forEach(({ component }) => tintOf(component)));
