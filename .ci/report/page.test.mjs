@@ -132,6 +132,7 @@ pageTest("markup in a trace stays text", () => convert(awkwardTrace(), "awkward.
 });
 
 pageTest("saved figures are well-formed SVG with their own colours", () => convert(awkwardTrace(), "awkward.html"), async (page) => {
+  await page.locator("#plot-chips").getByText(AWKWARD[2], { exact: true }).click();
   for (const figure of ["structure", "timeline", "signals"]) {
     const [download] = await Promise.all([page.waitForEvent("download"), page.click(`#save-${figure}`)]);
     const source = readFileSync(await download.path(), "utf8");
