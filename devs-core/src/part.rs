@@ -120,21 +120,7 @@ impl Part {
     }
 
     /// A dynamic coupled model. `build` makes its first structure and returns its executive.
-    pub fn dynamic(
-        interface: Arc<Interface>,
-        type_name: &'static str,
-        build: impl FnOnce(Editor<'_>) -> Box<dyn Behaviour> + Send + 'static,
-    ) -> Self {
-        Self::unbuilt(interface, move |interface, rules| {
-            let (mut wiring, mut parts) = (Wiring::dynamic(type_name, interface), Parts::default());
-            let transaction = Transaction::building(&mut wiring, &mut parts, rules);
-            let (executive, _) = transaction.run(|_, editor| build(editor))?;
-            Ok(Composite { wiring, executive: Some(executive), parts })
-        })
-    }
-
-    /// A dynamic coupled model. `build` makes its first structure and returns its executive.
-    pub fn dynamic_model<M: Ports + State>(
+    pub fn dynamic<M: Ports + State>(
         model: M,
         build: fn(M, Editor<'_>) -> Box<dyn Behaviour>,
     ) -> Self {

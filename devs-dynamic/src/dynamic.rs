@@ -97,7 +97,7 @@ impl HasComponents for DynamicKind {}
 
 impl<D: Dynamic> Lift<DynamicKind, D> for () {
     fn lift(model: D) -> Part {
-        Part::dynamic_model(model, |mut model, editor| {
+        Part::dynamic(model, |mut model, editor| {
             model.build(&mut Structure::__new(editor));
             executive(model)
         })

@@ -84,7 +84,7 @@ impl HasComponents for HybridDynamicKind {}
 
 impl<D: HybridDynamic> Lift<HybridDynamicKind, D> for () {
     fn lift(model: D) -> Part {
-        Part::dynamic_model(model, |mut model, editor| {
+        Part::dynamic(model, |mut model, editor| {
             let interface = model.__interface();
             model.build(&mut Structure::__new(editor));
             Box::new(Wrapper::new(interface, Box::new(Executive(model))))
@@ -92,7 +92,7 @@ impl<D: HybridDynamic> Lift<HybridDynamicKind, D> for () {
     }
 }
 
-struct Executive<D>(D);
+pub(crate) struct Executive<D>(pub(crate) D);
 
 impl<D: HybridDynamic> Erased for Executive<D> {
     fn state(&self) -> &dyn State {

@@ -137,7 +137,7 @@ impl<H: Hybrid> Lift<HybridKind, H> for () {
     }
 }
 
-struct Atom<H>(H);
+pub(crate) struct Atom<H>(pub(crate) H);
 
 impl<H: Hybrid> Erased for Atom<H> {
     fn state(&self) -> &dyn State {

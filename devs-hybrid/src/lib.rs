@@ -39,3 +39,5 @@ pub use samples::Samples;
 pub use settings::Method;
 pub use signals::{Signal, SignalOutputs, Signals};
 pub use states::{Rates, States};
+#[doc(hidden)]
+pub use wrapper::Saved;

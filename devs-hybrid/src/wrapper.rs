@@ -22,6 +22,7 @@ use crate::signals::{Moment, RawSignalOutputs, RawSignals, Readings};
 use crate::{Ode, Rates, States};
 
 pub(crate) use memory::Memory;
+pub use memory::saved::Saved;
 
 /// A [`Hybrid`](crate::Hybrid) or a [`HybridDynamic`](crate::HybridDynamic) without its type.
 pub(crate) trait Erased: Send {
@@ -84,6 +85,7 @@ impl Wrapper {
     /// Notes a state event, `elapsed` after the last transition.
     pub(crate) fn fire(&mut self, guard: usize, elapsed: Time) {
         self.fired.push(Arc::clone(&self.memory.guards()[guard].event));
+        self.memory.note_firing(guard);
         self.is_early = elapsed < self.advance.get();
     }
 

@@ -105,7 +105,8 @@ impl<'a> View<'a> {
             let wiring = self.pieces().wiring?;
             let (member, direction) = slot.map_or((OWN, own), |slot| (slot, inner));
             let interface = wiring.interface_of(member);
-            let key = (port < interface.count(direction)).then(|| interface.key(direction, port))?;
+            let key =
+                (port < interface.count(direction)).then(|| interface.key(direction, port))?;
             let address = Address { component: slot.map(|slot| wiring.key(slot)), key };
             Some(wiring.describe(address)?[1..].to_owned())
         };

@@ -1,5 +1,7 @@
 //! What a model's guards remember across transitions, and what a transition does to them.
 
+pub(crate) mod saved;
+
 use std::mem;
 
 use devs_core::Time;
@@ -19,6 +21,8 @@ struct Mark {
     value: f64,
     /// When it last fired by moving, and what may follow, unless it has jumped since.
     crossed: Option<(Time, Rebound)>,
+    /// Whether it has jumped across and has yet to fire. A run can be saved in between.
+    is_due: bool,
 }
 
 /// A guard's firing, which is remembered even if the guard goes.
@@ -45,6 +49,11 @@ impl Memory {
     /// Notes where a guard stands, just before the model may change.
     pub(crate) fn note(&mut self, guard: usize, side: Side, value: f64) {
         self.marks[guard] = Mark { side: side.holding(value), value, ..self.marks[guard] };
+    }
+
+    /// Notes that a guard has fired, by moving or by jumping.
+    pub(crate) fn note_firing(&mut self, guard: usize) {
+        self.marks[guard].is_due = false;
     }
 
     /// Notes that a guard fired by moving. Says whether time has stopped getting anywhere, which is
@@ -85,7 +94,8 @@ impl Memory {
             // Searching from the back finds an unchanged list's guards at once.
             let position = old.iter().rposition(|(known, _)| known.is(&guard));
             let before = position.map_or_else(|| Mark::unborn(&guard), |found| old.remove(found).1);
-            let mark = before.jump(value, now);
+            let mut mark = before.jump(value, now);
+            mark.is_due |= guard.direction.fires(before.side, mark.side);
             let rebound = mark.crossed.map_or(Rebound::No, |(_, rebound)| rebound);
             let direction = guard.direction;
             self.guards.push(guard);
@@ -98,7 +108,7 @@ impl Memory {
                 clearance: 0.0,
                 has_rebounded: false,
             };
-            (watch, direction.fires(before.side, mark.side))
+            (watch, mark.is_due)
         };
         list.into_iter().map(renew).collect()
     }
@@ -112,7 +122,7 @@ impl Mark {
             (true, _) => Side::of(1.0),
             (false, _) => Side::Undecided,
         };
-        Self { side, value: f64::NAN, crossed: None }
+        Self { side, value: f64::NAN, crossed: None, is_due: false }
     }
 
     fn jump(self, value: f64, now: Time) -> Self {
@@ -121,6 +131,6 @@ impl Mark {
         let crossed = self.crossed.filter(|&(time, _)| time == now && overshoot.contains(&value));
         let stays = crossed.is_some() || value == self.value;
         let side = if stays { self.side.holding(value) } else { self.side.after(value) };
-        Self { side, value, crossed }
+        Self { side, value, crossed, ..self }
     }
 }
