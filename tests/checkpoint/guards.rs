@@ -1,0 +1,108 @@
+//! A hybrid run goes on within tolerance, and no guard fires twice or is lost.
+
+use devs::checkpoint::{Checkpoint, ErrorKind, Registry};
+use devs::prelude::*;
+use devs::{Engine, Model};
+
+use super::hybrids::{Ball, Cellar, Tank, assert_heard, ball, registry};
+
+fn again<K>(sim: &Simulation, model: impl Model<K>, engine: Engine) -> Simulation {
+    let bytes = Checkpoint::capture(sim, &registry()).unwrap().to_bytes();
+    Checkpoint::from_bytes(&bytes).unwrap().restore_with(model, &registry(), engine).unwrap()
+}
+
+/// Runs to a horizon under each formalism and engine. It is restored at the start, after every step
+/// and at every multiple of a quarter.
+fn restless<K, M: Model<K>>(model: fn() -> M, horizon: u32, check: impl Fn(&Simulation)) {
+    for formalism in [Formalism::Parallel, Formalism::Classic] {
+        for engine in [Engine::Fast, Engine::Abstract] {
+            let mut sim = Simulation::with(model(), formalism).unwrap();
+            for quarters in 0..=4 * u64::from(horizon) {
+                loop {
+                    sim = again(&sim, model(), engine);
+                    if sim.step_until(Time::new(0.25) * quarters).unwrap().is_none() {
+                        break;
+                    }
+                }
+            }
+            check(&sim);
+        }
+    }
+}
+
+#[test]
+fn a_ball_restored_in_flight_and_at_each_impact_bounces_when_it_should() {
+    let mut sim = Simulation::new(ball()).unwrap();
+    for bounce in 0..12 {
+        let expected = 3.0 - 2_f64.powi(1 - bounce);
+        assert_eq!(sim.step_until(expected - 1e-4).unwrap(), None);
+        sim = again(&sim, ball(), Engine::Fast);
+        assert!((sim.step().unwrap().unwrap().as_f64() - expected).abs() < 1e-9, "{bounce}");
+        sim = again(&sim, ball(), Engine::Fast);
+    }
+}
+
+#[test]
+fn a_ball_restored_at_each_impact_still_ends_in_a_zeno_error_above_the_floor() {
+    let mut sim = Simulation::new(ball()).unwrap();
+    let error = loop {
+        match sim.step_until(4) {
+            Ok(time) => assert!(time.is_some() && sim.steps() < 100, "it fell through"),
+            Err(error) => break error,
+        }
+        sim = again(&sim, ball(), Engine::Fast);
+    };
+    assert!(
+        error.to_string().contains("Zeno") && (sim.now().as_f64() - 3.0).abs() < 1e-4,
+        "{error}"
+    );
+    assert!(sim.find::<Ball>("").unwrap().height > -1e-9);
+}
+
+#[test]
+fn a_crossing_within_a_hair_of_the_checkpoint_fires_once() {
+    for offset in [-1e-9, -1e-12, -1e-14, 0.0, 1e-14, 1e-12, 1e-9] {
+        let mut sim = Simulation::new(Tank::default()).unwrap();
+        sim.run_until(1.0 + offset).unwrap();
+        let mut sim = again(&sim, Tank::default(), Engine::Fast);
+        sim.run_until(3).unwrap();
+        assert_heard(sim.find("").unwrap(), [0.0, 1.0, 2.25]);
+    }
+}
+
+/// Tanks a and b reach 1 at time 1 and pour into each other; under Classic DEVS b has by then not
+/// heard of its own event. Tank c is at 1.5 when a pours, and so jumps past its last mark.
+#[test]
+fn guards_that_have_jumped_or_wait_their_turn_fire_once() {
+    let model = || {
+        let mut net = Network::new("tanks");
+        let [a, b] = ["a", "b"].map(|name| net.add(name, Tank::default()));
+        net.connect(a.reached, b.pour);
+        net.connect(b.reached, a.pour);
+        let c = net.add("c", Tank::at(0.5));
+        net.connect(a.reached, c.pour);
+        net
+    };
+    restless(model, 2, |sim| {
+        assert_heard(sim.find("a").unwrap(), [0.0, 1.0, 1.25]);
+        assert_heard(sim.find("b").unwrap(), [0.0, 1.0, 1.25]);
+        assert_heard(sim.find("c").unwrap(), [0.0, 0.5, 1.0]);
+    });
+}
+
+#[test]
+fn a_detached_hybrid_stays_frozen_and_remembers_its_guards() {
+    restless(Cellar::default, 7, |sim| {
+        let tank = sim.find::<Tank>("tank").unwrap();
+        assert_heard(tank, [0.0, 1.0, 6.25]);
+        assert!((tank.level - 3.0).abs() < 1e-9);
+    });
+}
+
+#[test]
+fn an_unregistered_hybrid_model_is_told_its_method() {
+    let sim = Simulation::new(Cellar::default()).unwrap();
+    let error = Checkpoint::capture(&sim, &Registry::new()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Registry);
+    assert!([".hybrid_dynamic::<", ".hybrid::<"].iter().all(|it| error.to_string().contains(it)));
+}
