@@ -50,6 +50,7 @@ impl<T> TraceSource<T> {
     /// A source with an item for each row of a CSV file that has a `time` column.
     ///
     /// The item's fields are read from the columns of their names, `time` included if it has that.
+    /// If the file's code page was a guess, [`Text::warning`] says so; show that to the user.
     ///
     /// ```
     /// use devs_experiment::blocks::TraceSource;

@@ -75,6 +75,26 @@ fn a_blocked_server_starts_nothing_until_its_item_has_a_place() {
 }
 
 #[test]
+fn blocking_reaches_through_a_router() {
+    let mut net = Network::new("test");
+    let source = net.add("source", jobs_at(&[0; 5]));
+    let stock = net.add("stock", Queue::unbounded());
+    let fast = net.add("fast", Server::new(1, 1).blocking());
+    let router = net.add("router", Router::in_turn(2));
+    net.connect(source.output, stock.input);
+    feed(&mut net, stock, fast);
+    net.connect(fast.output, router.input);
+    for way in 0..2 {
+        let rack = net.add(format!("rack {way}"), Queue::bounded(0));
+        let slow = net.add(format!("slow {way}"), Server::new(1, 10));
+        net.connect(router.output.at(way), rack.offer.at(0));
+        net.connect(rack.accepted.at(0), fast.accepted);
+        feed(&mut net, rack, slow);
+    }
+    assert_eq!(watch(net, [stock.output]), [[(0.0, 0), (1.0, 1), (2.0, 2), (11.0, 3), (12.0, 4)]]);
+}
+
+#[test]
 fn service_goes_on_after_a_repair_and_a_finished_item_beats_a_failure() {
     let mut net = Network::new("test");
     let source = net.add("source", jobs_at(&[0, 7, 30]));

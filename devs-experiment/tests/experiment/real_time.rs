@@ -6,8 +6,9 @@ use devs_core::{Atomic, Handle, Input, Inputs, Network, Outputs, Simulation, Sto
 use devs_dynamic::{Dynamic, Structure};
 use devs_experiment::blocks::{Delay, Source};
 use devs_experiment::real_time::{Alarm, Clock, RealTime};
+use devs_hybrid::{Guards, Hybrid, Rates, Signals, States};
 
-use crate::assert_refused;
+use crate::{assert_near, assert_refused};
 
 type Action = Box<dyn FnOnce() + Send>;
 
@@ -187,6 +188,46 @@ fn a_timer_due_at_5_that_is_removed_at_3_neither_fires_nor_is_waited_for() {
         assert_eq!(pace.run(&mut sim).unwrap(), Stop::NothingLeft);
         assert_eq!((sim.recorded(heard).len(), clock.seconds()), (rings, removal));
     }
+}
+
+#[derive(Debug)]
+struct Tank(f64);
+ports!(Tank {});
+
+/// Fills at the rate 1, and empties at once when it holds 1.1.
+impl Hybrid for Tank {
+    type Event = ();
+
+    fn states(&mut self, states: &mut States) {
+        states.add("level", &mut self.0);
+    }
+    fn rates(&self, _: &Signals<Self>, rates: &mut Rates) {
+        rates.add_all([1.0]);
+    }
+    fn guards(&self, _: &Signals<Self>, guards: &mut Guards<()>) {
+        guards.rising((), self.0, 1.1);
+    }
+    fn state_event(&mut self, (): (), _: Time, _: &Signals<Self>) {
+        self.0 = 0.0;
+    }
+}
+
+#[test]
+fn a_state_event_is_never_early_and_late_by_at_most_the_resolution() {
+    let ((clock, pace), mut seen) = (Scripted::pace(1.0), Vec::new());
+    let mut pace = pace.resolution(Duration::from_millis(250));
+    let mut sim = Simulation::new(Tank(0.0)).unwrap();
+    let stop = pace.run_until_condition(&mut sim, 3, |sim, late| {
+        seen.push((sim.now().as_f64(), clock.seconds(), late.as_secs_f64()));
+        false
+    });
+    assert_eq!((stop.unwrap(), clock.seconds(), seen.len()), (Stop::Horizon, 3.0, 2));
+    for ((time, wall, late), exact) in seen.into_iter().zip([1.1, 2.2]) {
+        assert_near(time, exact, 1e-9);
+        assert!((time..=time + 0.25).contains(&wall));
+        assert_near(late, wall - time, 1e-8);
+    }
+    assert_near(sim.find::<Tank>("Tank").unwrap().0, 0.8, 1e-9);
 }
 
 #[test]
