@@ -105,6 +105,17 @@ pub trait Behaviour: Any + Send {
     }
 
     #[doc(hidden)]
+    fn act_alone(
+        &mut self,
+        station: &mut Station,
+        agenda: &mut Agenda,
+        context: &Context,
+        index: u32,
+    ) -> bool {
+        fast::act_alone(self, station, agenda, context, index)
+    }
+
+    #[doc(hidden)]
     fn take_turn(
         &mut self,
         station: &mut Station,

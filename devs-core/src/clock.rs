@@ -60,6 +60,13 @@ impl Clock {
         self.cascade = Cascade::default();
     }
 
+    /// Like [`Self::move_to`], for a time that is known to be later.
+    #[inline]
+    pub(crate) fn move_on(&mut self, time: Time) {
+        self.now = time;
+        self.end_cascade();
+    }
+
     #[inline]
     pub(crate) fn count(&mut self, transitions: usize) {
         self.steps += 1;

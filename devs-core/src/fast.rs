@@ -16,9 +16,11 @@ mod choice;
 mod executor;
 mod hierarchy;
 mod post;
+mod prefetch;
 mod queue;
 mod relay;
 mod routes;
+mod sprint;
 mod step;
 mod store;
 #[cfg(feature = "threads")]
@@ -34,7 +36,7 @@ pub(crate) use post::{Outlets, Post, Posted};
 pub(crate) use store::{BufferId, Store, Stored};
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;
-pub(crate) use turn::{Agenda, post_output, take_turn};
+pub(crate) use turn::{Agenda, act_alone, post_output, take_turn};
 
 use crate::behaviour::Behaviour;
 use crate::handle::Scope;

@@ -127,9 +127,7 @@ impl<'a> RawOutputs<'a> {
             (Some((buffer, port)), Sink::Post(post, from)) => {
                 post.send(*from, port, buffer, message)
             }
-            (Some((_, port)), Sink::List(outbox)) => {
-                outbox.letters.push(Letter { port, parcel: Parcel::new(message) })
-            }
+            (Some((_, port)), Sink::List(outbox)) => outbox.push(port, message),
             (None, _) => {}
         }
     }
@@ -143,6 +141,11 @@ impl<'a> RawOutputs<'a> {
 }
 
 impl Outbox {
+    #[inline(never)]
+    fn push(&mut self, port: u32, message: impl Message) {
+        self.letters.push(Letter { port, parcel: Parcel::new(message) });
+    }
+
     /// Calls a model's output function.
     pub(crate) fn fill(
         model: &dyn crate::behaviour::Behaviour,

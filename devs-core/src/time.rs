@@ -3,6 +3,7 @@
 mod convert;
 mod decimal;
 
+use std::cmp::Ordering;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
@@ -27,9 +28,13 @@ const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
 /// [`Time::new`] and the operators never wrap or clamp. Inside a model, a result that is negative,
 /// not a number or too large stops the run with an error that names the model. Elsewhere it panics,
 /// as a division by zero does; [`Time::try_new`] and the `checked_` methods return it instead.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[repr(Rust, packed(8))] // Aligning to 16 bytes would pad most models.
-pub struct Time(u128);
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Time {
+    // The ticks, in two words. A `u128` would pad most models to 16 bytes, and be moved through
+    // vector registers, which stalls after arithmetic on its halves.
+    low: u64,
+    high: u64,
+}
 
 /// Why a value is not a [`Time`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,13 +59,13 @@ pub enum TimeError {
 
 impl Time {
     /// No time at all, and the start of every run.
-    pub const ZERO: Self = Self(0);
+    pub const ZERO: Self = Self::of(0);
     /// The smallest positive time, 1e-15.
-    pub const TICK: Self = Self(1);
+    pub const TICK: Self = Self::of(1);
     /// The largest finite time.
-    pub const MAX: Self = Self((1 << 96) - 2);
+    pub const MAX: Self = Self::of((1 << 96) - 1);
     /// Never: the time advance of a passive model.
-    pub const INFINITY: Self = Self((1 << 96) - 1);
+    pub const INFINITY: Self = Self::of(1 << 96);
 
     /// Converts an integer or decimal text exactly, and a float to 15 significant digits.
     ///
@@ -86,25 +91,25 @@ impl Time {
 
     /// A whole number of units, for constants.
     pub const fn units(units: u32) -> Self {
-        Self(units as u128 * TICKS_PER_UNIT)
+        Self::of(units as u128 * TICKS_PER_UNIT)
     }
 
     /// The time of so many [ticks](Self::TICK), unless that is past [`Time::MAX`].
     #[inline]
     pub const fn from_ticks(ticks: u128) -> Option<Self> {
-        if ticks <= Self::MAX.0 { Some(Self(ticks)) } else { None }
+        if ticks >> 96 == 0 { Some(Self::of(ticks)) } else { None }
     }
 
     /// The number of [ticks](Self::TICK). Infinity has one more than [`Time::MAX`].
     #[inline]
     pub const fn ticks(self) -> u128 {
-        self.0
+        (self.high as u128) << 64 | self.low as u128
     }
 
     /// Whether this is anything but [`Time::INFINITY`].
     #[inline]
     pub const fn is_finite(self) -> bool {
-        self.0 != Self::INFINITY.0
+        self.high < Self::INFINITY.high
     }
 
     /// The value as a float, correct to within one unit in the last place.
@@ -112,8 +117,8 @@ impl Time {
         if !self.is_finite() {
             return f64::INFINITY;
         }
-        let whole = (self.0 / TICKS_PER_UNIT) as u64;
-        let fraction = (self.0 - u128::from(whole) * TICKS_PER_UNIT) as u64;
+        let whole = (self.ticks() / TICKS_PER_UNIT) as u64;
+        let fraction = (self.ticks() - u128::from(whole) * TICKS_PER_UNIT) as u64;
         if fraction == 0 {
             return whole as f64;
         }
@@ -134,7 +139,7 @@ impl Time {
     #[inline]
     pub const fn checked_add(self, other: Self) -> Option<Self> {
         if self.is_finite() && other.is_finite() {
-            Self::from_ticks(self.0 + other.0)
+            Self::from_ticks(self.ticks() + other.ticks())
         } else {
             Some(Self::INFINITY)
         }
@@ -143,10 +148,10 @@ impl Time {
     /// The difference, unless it is negative or `other` is infinite.
     #[inline]
     pub const fn checked_sub(self, other: Self) -> Option<Self> {
-        if !other.is_finite() || other.0 > self.0 {
+        if !other.is_finite() || other.ticks() > self.ticks() {
             None
         } else if self.is_finite() {
-            Some(Self(self.0 - other.0))
+            Some(Self::of(self.ticks() - other.ticks()))
         } else {
             Some(self)
         }
@@ -155,13 +160,24 @@ impl Time {
     /// The difference of two instants of a run, which needs no check.
     #[inline]
     pub(crate) const fn since(self, earlier: Self) -> Self {
-        Self(self.0 - earlier.0)
+        Self::of(self.ticks() - earlier.ticks())
+    }
+
+    #[inline]
+    pub(crate) const fn of(ticks: u128) -> Self {
+        Self { low: ticks as u64, high: (ticks >> 64) as u64 }
+    }
+
+    /// The same as `==`, but without a branch.
+    #[inline]
+    pub(crate) const fn is(self, other: Self) -> bool {
+        (self.low ^ other.low) | (self.high ^ other.high) == 0
     }
 
     /// The sum of two finite times.
     #[inline]
     pub(crate) fn later_by(self, delay: Self) -> Self {
-        match Self::from_ticks(self.0 + delay.0) {
+        match Self::from_ticks(self.ticks() + delay.ticks()) {
             Some(sum) => sum,
             None => reject_sum(self, delay),
         }
@@ -170,7 +186,7 @@ impl Time {
     /// The multiple, unless it is past [`Time::MAX`] or zero times infinity.
     pub fn checked_mul(self, factor: u64) -> Option<Self> {
         if self.is_finite() {
-            Self::from_ticks(self.0.checked_mul(factor.into())?)
+            Self::from_ticks(self.ticks().checked_mul(factor.into())?)
         } else {
             (factor > 0).then_some(self)
         }
@@ -199,6 +215,20 @@ fn reject_difference(left: Time, right: Time) -> ! {
         reject(TimeError::NotANumber)
     }
     reject(TimeError::Negative(format!("{left} - {right}")))
+}
+
+impl Ord for Time {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.ticks().cmp(&other.ticks())
+    }
+}
+
+impl PartialOrd for Time {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Add for Time {

@@ -8,7 +8,7 @@ use crate::engine::{Executor, Node, Place};
 use crate::handle::Scope;
 use crate::message::Letter;
 use crate::wiring::OWN;
-use crate::{ComponentId, Context, Error, Time, Transition};
+use crate::{ComponentId, Error, Time, Transition};
 
 fn place(index: Index) -> Place {
     Place(index.into())
@@ -151,31 +151,7 @@ impl Executor for Fast {
         if self.dynamic_models > 0 {
             return Ok(());
         }
-        let mut current = TOP;
-        let result = Context::call_repeatedly(|context| {
-            loop {
-                let now = self.next_event();
-                if now > horizon {
-                    return Ok(());
-                }
-                clock.move_to(now);
-                if clock.is_suspicious() {
-                    return Ok(());
-                }
-                context.move_to(now);
-                self.choose(now)?;
-                self.post_outputs(context, &mut current);
-                if context.failed() {
-                    return Ok(());
-                }
-                self.relay(0)?;
-                clock.count(self.make_transitions(context, &mut current));
-                if context.failed() || pause_on_output && !self.agenda.post.departed.is_empty() {
-                    return Ok(());
-                }
-            }
-        });
-        result.map_err(|error| self.blame(current, error))?
+        self.make_steps(clock, horizon, pause_on_output)
     }
 }
 
@@ -191,7 +167,7 @@ impl Fast {
 
     /// In the order in which they make their transitions.
     pub(super) fn acting_atomics(&self) -> Vec<(Index, Transition)> {
-        let has_input = |index: Index| self.agenda.post.inboxes[index as usize].count > 0;
+        let has_input = |index: Index| self.agenda.post.inboxes[index as usize].count() > 0;
         let mut sorted = self.imminent.clone();
         sorted.sort_unstable();
         let receivers =

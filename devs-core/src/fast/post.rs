@@ -22,9 +22,25 @@ pub(super) struct Delivery {
 
 /// A component's deliveries in this step, as a linked list from the latest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Inbox {
-    pub(super) latest: u32,
-    pub(super) count: u32,
+pub(super) struct Inbox(u64);
+
+// One word, because reading two fields at once right after writing them one by one would stall.
+impl Inbox {
+    #[inline(always)]
+    pub(super) fn count(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline(always)]
+    fn latest(self) -> u32 {
+        self.0 as u32
+    }
+
+    /// Adds the delivery at a position, and returns the inbox as it was.
+    #[inline(always)]
+    fn add(&mut self, position: u32) -> Self {
+        std::mem::replace(self, Self((self.0 | u64::from(u32::MAX)) + 1 + u64::from(position)))
+    }
 }
 
 /// A message that waits at a junction.
@@ -95,11 +111,10 @@ impl Post {
             && let Some(inbox) = self.inboxes.get_mut(route.target as usize)
             && let Some(delivery) = self.deliveries.get_mut(self.delivered)
         {
-            let Inbox { latest, count } = *inbox;
-            *delivery = Delivery { spot: route.spot, message, previous: latest };
-            *inbox = Inbox { latest: self.delivered as u32, count: count + 1 };
+            let before = inbox.add(self.delivered as u32);
+            *delivery = Delivery { spot: route.spot, message, previous: before.latest() };
             self.delivered += 1;
-            if count == 0 {
+            if before.count() == 0 {
                 self.receivers.push(route.target);
             }
         } else {
@@ -129,10 +144,9 @@ impl Post {
                 rarely(&mut self.pending, Pending { island, junction, spot: route.spot, message });
                 continue;
             };
-            let Inbox { latest, count } = *inbox;
-            *delivery = Delivery { spot: route.spot, message, previous: latest };
-            *inbox = Inbox { latest: position, count: count + 1 };
-            if count == 0 {
+            let before = inbox.add(position);
+            *delivery = Delivery { spot: route.spot, message, previous: before.latest() };
+            if before.count() == 0 {
                 rarely(&mut self.receivers, route.target);
             }
         }
@@ -186,14 +200,14 @@ pub(crate) struct Posted<'a> {
 impl<'a> Posted<'a> {
     #[inline]
     pub(crate) fn len(self) -> usize {
-        self.inbox.count as usize
+        self.inbox.count() as usize
     }
 
     /// The deliveries with their positions, latest first.
     #[inline]
     fn walk(self) -> impl Iterator<Item = (u32, &'a Delivery)> {
-        let mut next = self.inbox.latest;
-        (0..self.inbox.count).map(move |_| {
+        let mut next = self.inbox.latest();
+        (0..self.inbox.count()).map(move |_| {
             let (position, delivery) = (next, &self.post.deliveries[next as usize]);
             next = delivery.previous;
             (position, delivery)
@@ -206,12 +220,12 @@ impl<'a> Posted<'a> {
 
     #[inline]
     fn only(self) -> Option<&'a Delivery> {
-        (self.inbox.count == 1).then(|| &self.post.deliveries[self.inbox.latest as usize])
+        (self.inbox.count() == 1).then(|| &self.post.deliveries[self.inbox.latest() as usize])
     }
 
     fn ordered(self) -> Ref<'a, [Delivery]> {
         let identity =
-            (self.post.store.step(), (self.inbox.count > 0).then_some(self.inbox.latest));
+            (self.post.store.step(), (self.inbox.count() > 0).then_some(self.inbox.latest()));
         if self.post.ordered.borrow().of != identity {
             let Ordered { of, deliveries } = &mut *self.post.ordered.borrow_mut();
             *of = identity;

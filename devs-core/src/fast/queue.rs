@@ -1,10 +1,11 @@
-//! The event queue: a radix heap on 64-way digits.
+//! The event queue: a short sorted list in front of a radix heap.
 //!
-//! All filed times lie after `base`, the time last taken out. A time is filed under the highest digit
-//! in which it differs from `base`, and that digit's value. The first non-empty bucket then holds the
-//! least time. Taking it out makes it the new base and files the rest of that bucket under lower
-//! digits, while all other buckets stay right. So an entry moves at most once for each digit, in
-//! sequential sweeps, whether times are equal, skewed or far apart.
+//! The list holds the next few events, so that the engine can look ahead. All later ones are *filed*
+//! under the highest 64-way digit in which their time differs from `base`, the latest time listed,
+//! and that digit's value. The first non-empty bucket then holds the least filed time. A small one
+//! is sorted onto the list. From a large one only the least time is taken, and the rest are filed
+//! under lower digits, while all other buckets stay right. So an entry moves at most once for each
+//! digit, in sequential sweeps, whether times are equal, skewed or far apart.
 //!
 //! A changed timer leaves its old entry behind. The caller says which entries still hold.
 
@@ -16,8 +17,8 @@ use crate::Time;
 
 const DIGIT_BITS: u32 = 6;
 
-/// The lower 32 bits of a time make up this many digits, and the upper 64 bits eleven more.
-const LOW_LEVELS: u32 = 6;
+/// The lower 64 bits of a time make up this many digits, and the upper 32 bits six more.
+const LOW_LEVELS: u32 = 11;
 
 /// The number of levels, rounded up so that a mask stands in for a bounds check.
 const LEVELS: usize = 32;
@@ -29,32 +30,46 @@ const BLOCK: u32 = 16;
 /// Room for stale entries and half-empty blocks, beyond twice the number of components.
 const SLACK: usize = BUCKETS * BLOCK as usize;
 
-/// A time and a component, which compare in that order.
+/// Up to about this many components stay in the processor's cache, so looking ahead gains nothing.
+const CACHED: usize = 3000;
+
+/// How many events the engine can see coming in a larger model.
+pub(super) const LOOK_AHEAD: usize = 8;
+
+/// A finite time and a component.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
-    high: u64,
-    low: u32,
+    high: u32,
+    low: u64,
     index: Index,
 }
 
 impl Key {
     #[inline(always)]
     fn new(time: Time, index: Index) -> Self {
-        Self { high: (time.ticks() >> 32) as u64, low: time.ticks() as u32, index }
+        Self { high: (time.ticks() >> 64) as u32, low: time.ticks() as u64, index }
     }
 
     #[inline(always)]
-    fn ticks(self) -> u128 {
-        u128::from(self.high) << 32 | u128::from(self.low)
+    fn time(self) -> Time {
+        Time::of(u128::from(self.high) << 64 | u128::from(self.low))
     }
 }
 
+#[derive(Clone, Copy)]
+enum Origin {
+    List,
+    Early,
+}
+
 pub(super) struct Queue {
-    base: u128,
-    /// The entries at `base`.
-    due: Vec<Index>,
-    /// The entries before `base`, which arise only when input or a state event comes between a look
-    /// at the next time and that time.
+    base: Time,
+    /// The entries up to `base`, sorted by time. Those before `head` have been taken.
+    list: Vec<Key>,
+    head: usize,
+    /// How many entries the list should hold.
+    reach: usize,
+    /// The entries up to `base` that came after the list was made.
     early: BinaryHeap<Reverse<Key>>,
     /// A bit for each level that is not empty, and for each such bucket of a level.
     levels: u32,
@@ -73,8 +88,10 @@ pub(super) struct Queue {
 impl Queue {
     pub(super) fn new() -> Self {
         Self {
-            base: 0,
-            due: Vec::new(),
+            base: Time::ZERO,
+            list: Vec::new(),
+            head: 0,
+            reach: 1,
             early: BinaryHeap::new(),
             levels: 0,
             buckets: [0; LEVELS],
@@ -91,23 +108,27 @@ impl Queue {
     #[inline]
     pub(super) fn widen(&mut self) {
         self.limit += 2;
+        if self.limit > SLACK + 2 * CACHED {
+            self.reach = LOOK_AHEAD + 1;
+        }
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, time: Time, index: Index) {
-        if time.ticks() > self.base {
+        if time > self.base {
             self.file(Key::new(time, index));
         } else {
-            self.push_unfiled(Key::new(time, index));
+            self.push_early(Key::new(time, index));
         }
     }
 
     /// Files a key that lies after `base`.
     #[inline(always)]
     fn file(&mut self, key: Key) {
-        let (word, difference, lowest) = match key.high ^ (self.base >> 32) as u64 {
-            0 => (key.low.into(), (key.low ^ self.base as u32).into(), 0),
-            difference => (key.high, difference, LOW_LEVELS),
+        let base = Key::new(self.base, 0);
+        let (word, difference, lowest) = match key.high ^ base.high {
+            0 => (key.low, key.low ^ base.low, 0),
+            difference => (key.high.into(), difference.into(), LOW_LEVELS),
         };
         let place = (difference | 1).ilog2() / DIGIT_BITS;
         let digit = (word >> (place * DIGIT_BITS)) as usize % (1 << DIGIT_BITS);
@@ -129,13 +150,10 @@ impl Queue {
     }
 
     #[inline(never)]
-    fn push_unfiled(&mut self, key: Key) {
-        if key.ticks() == self.base {
-            self.due.push(key.index);
-        } else {
-            self.early.push(Reverse(key));
-        }
-        self.bloated |= self.due.len() + self.early.len() > self.limit;
+    fn push_early(&mut self, key: Key) {
+        self.early.push(Reverse(key));
+        // A lone distant event can carry `base` far ahead of a model that then grows busy.
+        self.bloated |= self.early.len() > self.limit / 32;
     }
 
     #[cold]
@@ -147,26 +165,30 @@ impl Queue {
         self.bloated |= self.keys.len() > self.limit;
     }
 
-    /// The least time of an entry that still holds. `next` gives a component's true time.
+    /// The entry with the least time.
     #[inline(always)]
-    pub(super) fn least(&mut self, next: impl Fn(Index) -> Time) -> Time {
-        while let Some(&Reverse(key)) = self.early.peek() {
-            if next(key.index).ticks() == key.ticks() {
-                return next(key.index);
+    fn first(&mut self) -> Option<(Key, Origin)> {
+        while self.list.len() - self.head < self.reach && self.levels != 0 {
+            if self.head == self.list.len() && !self.early.is_empty() {
+                break;
             }
-            self.pop_early();
+            self.extend_list();
         }
-        loop {
-            if self.due.is_empty() {
-                if self.levels == 0 {
-                    return Time::INFINITY;
-                }
-                self.advance();
+        let listed = self.list.get(self.head).copied();
+        match self.early.peek() {
+            Some(&Reverse(early)) if listed.is_none_or(|listed| early.time() < listed.time()) => {
+                Some((early, Origin::Early))
             }
-            match self.due.last().map(|&index| next(index)) {
-                Some(time) if time.ticks() == self.base => return time,
-                _ => drop(self.due.pop()),
-            }
+            _ => listed.map(|listed| (listed, Origin::List)),
+        }
+    }
+
+    /// Takes out the entry that [`Self::first`] gave.
+    #[inline(always)]
+    fn remove(&mut self, origin: Origin) {
+        match origin {
+            Origin::List => self.head += 1,
+            Origin::Early => self.pop_early(),
         }
     }
 
@@ -175,51 +197,100 @@ impl Queue {
         self.early.pop();
     }
 
-    /// Takes out the entries at `time`, stale ones too. No entry that holds may lie before it, and
-    /// [`Self::least`] has been asked since the last push.
-    #[inline(always)]
+    /// The least time of an entry that still holds. `next` gives a component's true time.
+    #[inline]
+    pub(super) fn least(&mut self, next: impl Fn(Index) -> Time) -> Time {
+        while let Some((key, origin)) = self.first() {
+            if next(key.index).is(key.time()) {
+                return key.time();
+            }
+            self.remove(origin);
+        }
+        Time::INFINITY
+    }
+
+    /// Takes out the entries up to `time`, stale ones too. [`Self::least`] has been asked since the last push.
+    #[inline]
     pub(super) fn take(&mut self, time: Time, mut take: impl FnMut(Index)) {
-        while let Some(&Reverse(key)) =
-            self.early.peek().filter(|key| key.0.ticks() <= time.ticks())
-        {
+        while let Some(&Reverse(key)) = self.early.peek().filter(|key| key.0.time() <= time) {
             self.pop_early();
             take(key.index);
         }
-        if self.base == time.ticks() {
-            self.due.iter().copied().for_each(take);
-            self.due.clear();
+        for key in self.list[self.head..].iter().take_while(|key| key.time() <= time) {
+            self.head += 1;
+            take(key.index);
         }
     }
 
-    /// Moves `base` to the least filed time.
+    /// Takes out the first entry, which may be stale, if it is due by `horizon` and no other has its time.
     #[inline(always)]
-    fn advance(&mut self) {
+    pub(super) fn take_lone(&mut self, horizon: Time) -> Option<(Time, Index)> {
+        let (key, origin) = self.first().filter(|(key, _)| key.time() <= horizon)?;
+        self.remove(origin);
+        let listed = self.list.get(self.head).is_some_and(|second| second.time().is(key.time()));
+        if listed || self.early.peek().is_some_and(|second| second.0.time().is(key.time())) {
+            self.push_early(key);
+            return None;
+        }
+        Some((key.time(), key.index))
+    }
+
+    /// The components whose events come next, if the model is large enough for that to matter.
+    #[inline(always)]
+    pub(super) fn coming(&self) -> Option<[Index; LOOK_AHEAD]> {
+        if self.reach == 1 {
+            return None;
+        }
+        Some(self.list.get(self.head..)?.first_chunk()?.map(|key| key.index))
+    }
+
+    /// Moves the least filed time, and perhaps the next few, to the list.
+    #[inline(always)]
+    fn extend_list(&mut self) {
+        if self.head == self.list.len() {
+            self.list.clear();
+            self.head = 0;
+        } else if self.head > 256 {
+            self.list.drain(..std::mem::take(&mut self.head));
+        }
         let level = self.levels.trailing_zeros() as usize % LEVELS;
         let buckets = &mut self.buckets[level];
         let digit = buckets.trailing_zeros() as usize % (1 << DIGIT_BITS);
         *buckets &= *buckets - 1;
         self.levels ^= u32::from(*buckets == 0) << level;
         let top = std::mem::take(&mut self.tops[level << DIGIT_BITS | digit]);
-        let below = &mut self.below[((top - 1) / BLOCK) as usize];
-        if top % BLOCK == 1 && *below == 0 {
-            *below = std::mem::replace(&mut self.free, top / BLOCK);
-            let only = self.keys[top as usize - 1];
-            self.base = only.ticks();
-            self.due.push(only.index);
-        } else {
-            self.spread(top);
+        let block = (top - 1) / BLOCK;
+        let below = &mut self.below[block as usize];
+        if *below != 0 {
+            return self.spread(top);
         }
+        *below = std::mem::replace(&mut self.free, block);
+        if top % BLOCK == 1 {
+            let only = self.keys[top as usize - 1];
+            self.base = only.time();
+            self.list.push(only);
+        } else {
+            self.sort_block(block * BLOCK, top);
+        }
+    }
+
+    #[inline(never)]
+    fn sort_block(&mut self, first: u32, top: u32) {
+        let keys = &mut self.keys[first as usize..top as usize];
+        keys.sort_unstable_by_key(|key| key.time());
+        self.base = keys.last().map_or(self.base, |last| last.time());
+        self.list.extend_from_slice(keys);
     }
 
     /// Takes the least time of a bucket as the base, and files the others anew.
     #[inline(never)]
     fn spread(&mut self, mut top: u32) {
-        let (mut least, mut rest) = (u128::MAX, top);
+        let (mut least, mut rest) = (Time::INFINITY, top);
         while rest != 0 {
             let block = (rest - 1) / BLOCK;
             least = self.keys[(block * BLOCK) as usize..rest as usize]
                 .iter()
-                .fold(least, |least, key| least.min(key.ticks()));
+                .fold(least, |least, key| least.min(key.time()));
             rest = self.below[block as usize];
         }
         self.base = least;
@@ -227,7 +298,7 @@ impl Queue {
             let block = (top - 1) / BLOCK;
             for position in block * BLOCK..top {
                 match self.keys[position as usize] {
-                    key if key.ticks() == least => self.due.push(key.index),
+                    key if key.time().is(least) => self.list.push(key),
                     key => self.file(key),
                 }
             }
@@ -244,8 +315,9 @@ impl Queue {
 
     /// Replaces all entries with these timers, and keeps the memory.
     pub(super) fn refill(&mut self, now: Time, timers: impl Iterator<Item = (Time, Index)>) {
-        self.base = now.ticks();
-        self.due.clear();
+        self.base = now;
+        self.list.clear();
+        self.head = 0;
         self.early.clear();
         (self.levels, self.buckets, self.free, self.bloated) = (0, [0; LEVELS], 0, false);
         self.tops.fill(0);

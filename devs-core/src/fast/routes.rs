@@ -47,6 +47,21 @@ pub(super) struct Island {
 }
 
 impl Island {
+    /// Where the routes of some outlets start, and where the last one's end.
+    #[inline(always)]
+    pub(super) fn bounds(&self, first: u32, count: u32) -> &[u32] {
+        self.starts.get(first as usize..=(first + count) as usize).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(super) fn routes_within(&self, bounds: &[u32]) -> &[Route] {
+        let routes = bounds
+            .first()
+            .zip(bounds.last())
+            .and_then(|(&start, &end)| self.routes.get(start as usize..end as usize));
+        routes.unwrap_or_default()
+    }
+
     #[inline(always)]
     pub(super) fn routes(&self, outlet: u32) -> &[Route] {
         let end = self.starts[outlet as usize + 1];

@@ -28,7 +28,7 @@ impl Fast {
 
     /// Whether, under Classic DEVS, imminent components are waiting for their turn.
     #[inline(always)]
-    fn has_tie(&self) -> bool {
+    pub(super) fn has_tie(&self) -> bool {
         self.choice.as_ref().is_some_and(|choice| !choice.is_empty())
     }
 
@@ -60,7 +60,7 @@ impl Fast {
         self.agenda.queue.take(now, |index| {
             // Clearing the time makes any second entry for the component stale.
             let next = &mut self.slots[index as usize].station.next;
-            if *next == now {
+            if next.is(now) {
                 *next = Time::INFINITY;
                 self.imminent.push(index);
             }
@@ -101,7 +101,7 @@ impl Fast {
     }
 
     /// Calls the output functions of the imminent atomic components.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn post_outputs(&mut self, context: &Context, current: &mut Index) {
         let slots = &self.slots[..];
         for &index in &self.imminent {
@@ -137,13 +137,12 @@ impl Fast {
     }
 
     /// Makes the transitions of the atomic components, and returns their number.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn make_transitions(&mut self, context: &Context, current: &mut Index) -> usize {
         if self.has_tie() {
             self.leave_ties();
         }
-        let (slots, agenda, mut count) =
-            (&mut self.slots[..], &mut self.agenda, self.imminent.len());
+        let (slots, agenda, count) = (&mut self.slots[..], &mut self.agenda, self.imminent.len());
         for &index in &self.imminent {
             *current = index;
             if let Slot { model: Some(model), station } = &mut slots[index as usize] {
@@ -153,10 +152,17 @@ impl Fast {
                 return count;
             }
         }
+        count + self.serve_receivers(context, current)
+    }
+
+    /// Makes the external transitions, and returns their number.
+    #[inline(always)]
+    pub(super) fn serve_receivers(&mut self, context: &Context, current: &mut Index) -> usize {
+        let (slots, agenda, mut count) = (&mut self.slots[..], &mut self.agenda, 0);
         for position in 0..agenda.post.receivers.len() {
             let index = agenda.post.receivers[position];
             // An imminent receiver has had its turn, which emptied its inbox.
-            if agenda.post.inboxes[index as usize].count > 0
+            if agenda.post.inboxes[index as usize].count() > 0
                 && let Slot { model: Some(model), station } = &mut slots[index as usize]
             {
                 (*current, count) = (index, count + 1);

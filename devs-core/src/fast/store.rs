@@ -2,6 +2,7 @@
 
 use std::any::{Any, TypeId};
 use std::cmp::Ordering;
+use std::mem::needs_drop;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use foldhash::HashMap;
@@ -82,6 +83,10 @@ impl Store {
     #[inline(always)]
     pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
         let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
+            // Messages without content are all alike, so the first ever sent serves for all.
+            Some(Some(_)) if size_of::<T>() == 0 && !needs_drop::<T>() => {
+                return Stored { buffer, position: 0 };
+            }
             Some(Some(erased)) => &mut **erased,
             _ => return self.put_first(buffer, message),
         };
@@ -89,7 +94,7 @@ impl Store {
         if typed.step != self.step {
             typed.step = self.step;
             typed.messages.clear();
-            if std::mem::needs_drop::<T>() {
+            if needs_drop::<T>() {
                 self.to_drop.push(buffer);
                 self.untidy = true;
             }
@@ -104,8 +109,10 @@ impl Store {
     fn put_first<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
         *place(&mut self.buffers, buffer.0) =
             Some(Box::new(Typed { messages: vec![message], step: self.step }));
-        self.to_drop.push(buffer);
-        self.untidy = true;
+        if needs_drop::<T>() {
+            self.to_drop.push(buffer);
+            self.untidy = true;
+        }
         Stored { buffer, position: 0 }
     }
 
@@ -165,7 +172,7 @@ impl Store {
         })
     }
 
-    /// Counts the steps, from one.
+    /// Counts the steps.
     pub(super) fn step(&self) -> u64 {
         self.step
     }

@@ -43,9 +43,35 @@ pub(crate) fn take_turn(
     let inbox: Inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
     let messages = Messages::Posted(Posted { post: &agenda.post, inbox });
     let inputs = RawInputs { interface: &station.interface, context, messages };
-    let kind = Transition::of(imminent, inbox.count > 0);
+    let kind = Transition::of(imminent, inbox.count() > 0);
     let advance = model.transition(kind, context.now().since(station.last), &inputs);
     agenda.reschedule(station, index, context.now(), advance);
+}
+
+/// Both of the above for the only imminent component, unless its output has failed, or has come
+/// or may yet come back to it. Returns whether it made the transition.
+#[inline(always)]
+pub(crate) fn act_alone(
+    model: &mut (impl Behaviour + ?Sized),
+    station: &mut Station,
+    agenda: &mut Agenda,
+    context: &Context,
+    index: Index,
+) -> bool {
+    post_output(model, station, agenda, context);
+    let post = &agenda.post;
+    if context.failed()
+        || post.flooded
+        || !post.pending.is_empty()
+        || post.inboxes[index as usize].count() > 0
+    {
+        return false;
+    }
+    let inputs = RawInputs::listed(&station.interface, context, &[]);
+    let advance =
+        model.transition(Transition::Internal, context.now().since(station.last), &inputs);
+    agenda.reschedule(station, index, context.now(), advance);
+    true
 }
 
 impl Agenda {
@@ -58,14 +84,14 @@ impl Agenda {
         advance: Time,
     ) {
         station.last = now;
-        if advance == Time::ZERO {
+        if !advance.is_finite() {
+            station.next = Time::INFINITY;
+        } else if advance.is(Time::ZERO) {
             station.next = now;
             self.ready.push(index);
-        } else if !advance.is_finite() {
-            station.next = advance;
         } else {
             let next = now.later_by(advance);
-            if next != station.next {
+            if !next.is(station.next) {
                 station.next = next;
                 self.queue.push(next, index);
             }

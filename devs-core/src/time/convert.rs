@@ -41,7 +41,7 @@ macro_rules! integers {
             fn into_time(self) -> Result<Time, TimeError> {
                 const MOST: i128 = (Time::MAX.ticks() / TICKS_PER_UNIT) as i128;
                 match self as i128 {
-                    units @ 0..=MOST => Ok(Time(units as u128 * TICKS_PER_UNIT)),
+                    units @ 0..=MOST => Ok(Time::of(units as u128 * TICKS_PER_UNIT)),
                     units => Err(out_of_range(units)),
                 }
             }

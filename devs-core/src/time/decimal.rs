@@ -16,7 +16,7 @@ impl fmt::Display for Time {
             return f.pad_integral(true, "", "inf");
         }
         let dropped = PLACES.saturating_sub(f.precision().unwrap_or(PLACES));
-        let ticks = self.0 + 10_u128.pow(dropped as u32) / 2;
+        let ticks = self.ticks() + 10_u128.pow(dropped as u32) / 2;
         let (whole, fraction) = (ticks / TICKS_PER_UNIT, ticks % TICKS_PER_UNIT);
         let fraction = format!("{:0PLACES$}", fraction as u64);
         let text = match f.precision().unwrap_or(fraction.trim_end_matches('0').len()) {

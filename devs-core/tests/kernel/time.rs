@@ -70,7 +70,7 @@ fn text_is_read_exactly_or_refused() {
         ("-0.0", "0"),
         ("0e99999999999", "0"),
         ("Infinity", "inf"),
-        ("79228162514264.337593543950334", "79228162514264.337593543950334"),
+        ("79228162514264.337593543950335", "79228162514264.337593543950335"),
     ] {
         assert_eq!(
             parse(text).map(|time| time.to_string()).unwrap_or_default(),
@@ -84,7 +84,7 @@ fn text_is_read_exactly_or_refused() {
     assert!(matches!(parse("-inf"), Err(TimeError::Negative(_))));
     assert!(matches!(parse("1e-16"), Err(TimeError::TooPrecise(_))));
     assert!(matches!(parse("1e99999999999"), Err(TimeError::Overflow(_))));
-    assert!(matches!(parse("79228162514264.337593543950335"), Err(TimeError::Overflow(_))));
+    assert!(matches!(parse("79228162514264.337593543950336"), Err(TimeError::Overflow(_))));
 }
 
 #[test]

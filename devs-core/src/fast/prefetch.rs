@@ -1,0 +1,67 @@
+//! Asks the processor for what coming events will need.
+//!
+//! In a large model an event is a chain of cache misses, each of which gives the address of the
+//! next: slot, outlets, routes, receiver's slot, receiver. Each call moves several coming events
+//! one link along that chain, so that their misses overlap with one another and with useful work.
+
+use super::queue::LOOK_AHEAD;
+use super::routes::Route;
+use super::{Fast, Index};
+
+/// A component with more routes than this would fetch too many receivers that get nothing.
+const MOST_ROUTES: usize = 6;
+
+#[inline(always)]
+fn fetch<T: ?Sized>(value: &T) {
+    branches::prefetch_read_data::<u8, 0>(std::ptr::from_ref(value).cast());
+}
+
+/// Fetches the start of a value and its end, which may lie in the next cache line.
+#[inline(always)]
+fn fetch_both_ends<T: ?Sized>(value: &T) {
+    fetch(value);
+    let last =
+        std::ptr::from_ref(value).cast::<u8>().wrapping_add(size_of_val(value).saturating_sub(1));
+    branches::prefetch_read_data::<u8, 0>(last);
+}
+
+impl Fast {
+    #[inline(never)]
+    pub(super) fn prefetch(&self, coming: [Index; LOOK_AHEAD]) {
+        let [first, second, _, fourth, _, sixth, _, eighth] = coming;
+        self.fetch_slot(eighth);
+        self.fetch_model(sixth);
+        let outlets = self.slots[sixth as usize].station.outlets;
+        self.agenda.post.islands[outlets.island as usize]
+            .bounds(outlets.first, 0)
+            .iter()
+            .for_each(fetch);
+        fetch_both_ends(self.few_routes(fourth));
+        self.few_routes(second).iter().for_each(|route| self.fetch_slot(route.target));
+        self.few_routes(first).iter().for_each(|route| self.fetch_model(route.target));
+    }
+
+    #[inline(always)]
+    fn fetch_slot(&self, index: Index) {
+        self.slots.get(index as usize).into_iter().for_each(fetch);
+        self.agenda.post.inboxes.get(index as usize).into_iter().for_each(fetch);
+    }
+
+    #[inline(always)]
+    fn fetch_model(&self, index: Index) {
+        self.slots
+            .get(index as usize)
+            .and_then(|slot| slot.model.as_deref())
+            .into_iter()
+            .for_each(fetch_both_ends);
+    }
+
+    #[inline(always)]
+    fn few_routes(&self, index: Index) -> &[Route] {
+        let station = &self.slots[index as usize].station;
+        let island = &self.agenda.post.islands[station.outlets.island as usize];
+        let routes =
+            island.routes_within(island.bounds(station.outlets.first, station.interface.outputs));
+        if routes.len() <= MOST_ROUTES { routes } else { &[] }
+    }
+}
