@@ -16,8 +16,8 @@ use crate::messages::Source;
 /// | every port of an array | `Router::lanes` |
 /// | the name of a port or a numbered array, as for a [`Network`](devs_core::Network) | `"job"` |
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an input of `{M}` that carries `{T}`",
-    note = "the strategy must give the port's message type; a range of integers needs a suffix, as in `0..10_u32`"
+    message = "`{Self}` is not an input of `{M}`",
+    note = "give an input of the top model, an array of them, or a name in quotes"
 )]
 pub trait Inlet<T, M>: sealed::Sealed + 'static {}
 
