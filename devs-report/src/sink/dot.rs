@@ -5,11 +5,13 @@ use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};
 
 use devs_core::Time;
+use petgraph::graph::DiGraph;
+use petgraph::visit::DfsPostOrder;
 
 use super::{Out, Sink, escape_markup};
 use crate::Warning;
-use crate::record::{Component, Id, Record};
-use crate::structure::Structure;
+use crate::record::{Component, Coupling, Id, Record};
+use crate::structure::{Node, Structure};
 
 const LONGEST_LABEL: usize = 80;
 const OWN_PORT: &str = r##"shape=cds, height=0.3, width=0.3, margin="0.12,0.02", color="#8b95a5""##;
@@ -86,26 +88,53 @@ impl Diagram<'_> {
             }
         }
         for owner in self.0.subtree(top) {
-            for coupling in
-                self.0[owner].couplings().into_iter().filter(|c| self.0.shows_coupling(c))
-            {
-                let end = |(id, port): &(Id, String), [own, other]: [char; 2], compass| {
-                    let side = if *id == owner { own } else { other };
-                    let number = numbers.get(&(*id, side, port))?;
-                    let joint = if self.0[*id].component.coupled { '_' } else { ':' };
-                    Some(format!("c{id}{joint}{side}{number}:{compass}"))
+            let finished = finishing_order(&self.0[owner]);
+            let end = |(id, port): &(Id, String), [own, other]: [char; 2], compass| {
+                let side = if *id == owner { own } else { other };
+                let number = numbers.get(&(*id, side, port))?;
+                let joint = if self.0.get(*id).ok()?.component.coupled { '_' } else { ':' };
+                Some(format!("c{id}{joint}{side}{number}:{compass}"))
+            };
+            let couplings = self.0[owner].couplings().into_iter();
+            for Coupling { from, to } in couplings.filter(|link| self.0.shows_coupling(link)) {
+                let Some((tail, head)) = end(from, ['i', 'o'], 'e').zip(end(to, ['o', 'i'], 'w'))
+                else {
+                    continue;
                 };
-                let ends =
-                    end(&coupling.from, ['i', 'o'], 'e').zip(end(&coupling.to, ['o', 'i'], 'w'));
-                let signal =
-                    self.0[coupling.from.0].component.ports.signals.contains(&coupling.from.1);
-                if let Some((from, to)) = ends {
-                    writeln!(f, "  {from} -> {to}{}", if signal { " [style=dashed]" } else { "" })?;
-                }
+                let signal = self.0[from.0].component.ports.signals.contains(&from.1);
+                let feedback = finished
+                    .get(&from.0)
+                    .zip(finished.get(&to.0))
+                    .is_some_and(|(from, to)| from < to);
+                let style = if signal { " [style=dashed]" } else { "" };
+                writeln!(
+                    f,
+                    "  {tail} -> {head}{style}{}",
+                    if feedback { " [constraint=false]" } else { "" }
+                )?;
             }
         }
         Ok(())
     }
+}
+
+/// When a depth-first search, in the order of adding, finishes each component. A coupling to one
+/// that finishes later closes a cycle. Left to itself, Graphviz would break the cycle anywhere.
+fn finishing_order(model: &Node) -> HashMap<Id, usize> {
+    let mut graph = DiGraph::<Id, ()>::new();
+    let nodes: HashMap<_, _> = model.children().map(|id| (id, graph.add_node(id))).collect();
+    let ends = |link: &Coupling| Some((*nodes.get(&link.from.0)?, *nodes.get(&link.to.0)?));
+    for (from, to) in model.couplings().into_iter().filter_map(ends) {
+        graph.add_edge(from, to, ());
+    }
+    let (mut search, mut finished) = (DfsPostOrder::empty(&graph), HashMap::new());
+    for start in graph.node_indices() {
+        search.move_to(start);
+        while let Some(node) = search.next(&graph) {
+            finished.insert(graph[node], finished.len());
+        }
+    }
+    finished
 }
 
 fn heading(component: &Component, separator: &str) -> String {

@@ -29,3 +29,13 @@ fn a_diagram_shows_the_structure_of_its_moment() {
         assert_eq!(diagram.find("guest").unwrap() > diagram.find("west").unwrap(), in_west);
     }
 }
+
+#[test]
+fn only_the_coupling_that_closes_a_cycle_leaves_the_order_alone() {
+    let sim = town(Engine::Fast);
+    let [east, west] = ["east", "west"].map(|path| sim.top().find(path).unwrap().id().get());
+    let diagram = dot(sim.top()).unwrap();
+    let loose: Vec<_> =
+        edges(&diagram).into_iter().filter(|edge| edge.contains("constraint")).collect();
+    assert_eq!(loose, [format!("c{west}_o0:e -> c{east}_i0:w [constraint=false]")]);
+}
