@@ -79,7 +79,7 @@ fn a_loop_through_independent_ports_of_one_model_is_not_algebraic() {
 
 /// Notes all values on its input whenever their sum comes to 5 or more.
 #[derive(Debug, Default)]
-struct Probe(Vec<(Time, Vec<f64>)>);
+pub(crate) struct Probe(pub(crate) Vec<(Time, Vec<f64>)>);
 ports!(Probe { in input: Signal });
 
 impl Hybrid for Probe {

@@ -2,11 +2,12 @@
 
 use std::fmt::{self, Debug};
 
-use devs_core::{Handle, Inputs, Network, Options, Outputs, Time, ports};
+use devs_core::{Coupled, Handle, Inputs, Network, Options, Outputs, Time, ports};
 use devs_dynamic::{Detached, Dynamic, Structure};
 use devs_hybrid::{Guards, HybridDynamic, Signal, Signals, SolverStatistics};
 
 use crate::models::{Ball, Hold, Integrator, assert_near, assert_says, failure, run, setups, the};
+use crate::signals::Probe;
 
 type Edit<S> = fn(&mut S, &mut Structure<Workshop<S>>);
 
@@ -206,4 +207,67 @@ fn reading_a_signal_that_is_not_observed_is_an_error() {
     let error = failure(net, Options::new(), 1.0);
     assert_says(&error, "does not observe");
     assert_eq!(error.path(), "station/filler");
+}
+
+/// x′ = its input, with an alarm when that input rises to 5.
+struct Meter;
+ports!(Meter { in input: Signal });
+
+impl Coupled for Meter {
+    fn build(self, net: &mut Network<Self>) {
+        let (total, probe) =
+            (net.add("total", Integrator::new(0.0)), net.add("probe", Probe::default()));
+        net.connect(Self::input, total.rate);
+        net.connect(Self::input, probe.input);
+    }
+}
+
+/// Couples a meter to its own signal, and sends it on after one unit of time.
+#[derive(Debug, Default)]
+struct Station {
+    arriving: Option<Detached<Meter>>,
+    present: Option<Handle<Meter>>,
+    leaving: Option<Detached<Meter>>,
+}
+ports!(Station { in feed: Signal, in meter: Detached<Meter>, out next: Detached<Meter> });
+
+impl Dynamic for Station {
+    fn time_advance(&self) -> Time {
+        match (self.arriving.as_ref().or(self.leaving.as_ref()), self.present) {
+            (Some(_), _) => Time::ZERO,
+            (None, Some(_)) => Time::new(1),
+            (None, None) => Time::INFINITY,
+        }
+    }
+    fn output(&self, out: &mut Outputs<Self>) {
+        out.send_all(Self::next, self.leaving.clone());
+    }
+    fn internal(&mut self, structure: &mut Structure<Self>) {
+        self.leaving = self.present.map(|meter| structure.detach(meter));
+        self.present = self.arriving.take().map(|meter| structure.attach(&meter));
+        self.present.inspect(|meter| structure.connect(Self::feed, meter.input));
+    }
+    fn external(&mut self, _: Time, input: &Inputs<Self>) {
+        self.arriving = input.first(Self::meter).cloned();
+    }
+}
+
+#[test]
+fn a_travelling_coupled_model_keeps_its_states_and_its_guards_sides() {
+    for options in setups() {
+        let mut net = Network::new("ring");
+        let mut first = Some(Detached::new("meter", Meter));
+        let stations = [6.0, 7.0, 1.0].map(|level| {
+            let station = net.add(level, Station { arriving: first.take(), ..Station::default() });
+            let source = net.add(format!("source {level}"), Hold(level));
+            net.connect(source.value, station.feed);
+            station
+        });
+        for from in 0..3 {
+            net.connect(stations[from].next, stations[(from + 1) % 3].meter);
+        }
+        let sim = run(net, options, 4.5);
+        assert_near(&[the::<Integrator>(&sim).x], &[6.0 + 7.0 + 1.0 + 6.0 + 3.5], 1e-9);
+        assert_eq!(the::<Probe>(&sim).0, [(Time::ZERO, vec![6.0]), (Time::new(3), vec![6.0])]);
+    }
 }
