@@ -115,6 +115,27 @@ pub(crate) enum Messages<'a> {
     Listed(&'a [Letter<'a>], &'a [Sighting<'a>]),
 }
 
+impl Messages<'_> {
+    #[inline(never)]
+    fn count(self, port: u32, inputs: u32) -> usize {
+        match self {
+            Self::Posted(posted) if inputs <= 4 => posted.count(port),
+            _ => self.positions(port..port + 1).len(),
+        }
+    }
+
+    #[inline]
+    fn positions(self, ports: Range<u32>) -> Range<usize> {
+        match self {
+            Self::Posted(posted) => posted.positions(ports),
+            Self::Listed(letters, _) => {
+                let before = |limit| letters.partition_point(|letter| letter.port < limit);
+                before(ports.start)..before(ports.end)
+            }
+        }
+    }
+}
+
 impl<'a> RawInputs<'a> {
     pub(crate) fn listed(
         interface: &'a Interface,
@@ -141,21 +162,14 @@ impl<'a> RawInputs<'a> {
     pub(crate) fn count(&self, port: u32) -> usize {
         match (self.messages, self.interface.inputs) {
             (Messages::Posted(posted), 1) => posted.len(),
-            (Messages::Posted(posted), 2..=4) => posted.count(port),
-            _ => self.positions(port..port + 1).len(),
+            (messages, inputs) => messages.count(port, inputs),
         }
     }
 
     /// Where the messages of these ports stand in the ordered input.
     #[inline(always)]
     pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
-        match self.messages {
-            Messages::Posted(posted) => posted.positions(ports),
-            Messages::Listed(letters, _) => {
-                let before = |limit| letters.partition_point(|letter| letter.port < limit);
-                before(ports.start)..before(ports.end)
-            }
-        }
+        self.messages.positions(ports)
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ mod mapping;
 mod select;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
@@ -68,6 +69,9 @@ pub(crate) struct Wiring {
     pub(crate) type_name: &'static str,
     pub(crate) interface: Arc<Interface>,
     pub(crate) members: Vec<Option<Member>>,
+    /// The latest members of a static model that share one interface. Coupling them at random needs
+    /// no look at each, which in a large model would miss the cache.
+    alike: Range<u32>,
     pub(crate) select: Select,
     /// The couplings of a static model, in the order of making, and their functions by position.
     pub(crate) links: Vec<Link>,
@@ -88,6 +92,7 @@ impl Wiring {
             type_name,
             interface,
             members,
+            alike: 0..0,
             select,
             links,
             mappings,
@@ -105,6 +110,11 @@ impl Wiring {
     #[inline]
     pub(crate) fn push(&mut self, name: CompactString, interface: Arc<Interface>) -> ComponentKey {
         let member = self.members.len() as u32;
+        if !matches!(self.members.last(), Some(Some(last)) if Arc::ptr_eq(&last.interface, &interface))
+        {
+            self.alike = member..member;
+        }
+        self.alike.end = member + 1;
         self.members.push(Some(Member { name, interface }));
         ComponentKey { member, generation: 0, scope: self.scope }
     }
@@ -154,6 +164,7 @@ impl Wiring {
 
     #[inline]
     pub(crate) fn interface_of(&self, member: u32) -> &Interface {
+        let member = if self.alike.contains(&member) { self.alike.start } else { member };
         self.member(member).map_or(&self.interface, |member| &member.interface)
     }
 
@@ -176,15 +187,22 @@ impl Wiring {
     /// The member that a key stands for.
     #[inline]
     pub(crate) fn resolve(&self, key: ComponentKey) -> Result<u32, Error> {
-        if self.key(key.member) == key && self.member(key.member).is_some() {
+        if self.key(key.member) == key
+            && (self.alike.contains(&key.member) || self.member(key.member).is_some())
+        {
             return Ok(key.member);
         }
+        Err(self.unresolved(key))
+    }
+
+    #[cold]
+    fn unresolved(&self, key: ComponentKey) -> Error {
         let message = if key.scope == self.scope {
             "the handle is stale: its component was removed, replaced or detached"
         } else {
             "the handle belongs to another coupled model"
         };
-        Err(Error::new(ErrorKind::NoSuchComponent, message))
+        Error::new(ErrorKind::NoSuchComponent, message)
     }
 
     /// The port that an address stands for, and its direction.

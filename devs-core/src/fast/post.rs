@@ -87,7 +87,7 @@ pub(crate) struct Outlets {
 }
 
 impl Post {
-    #[inline(always)]
+    #[inline(never)] // Then a model's output function is small enough to be inlined.
     pub(crate) fn send<T: Message>(
         &mut self,
         from: Outlets,

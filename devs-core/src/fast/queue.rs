@@ -30,6 +30,9 @@ const BLOCK: u32 = 16;
 /// Room for stale entries and half-empty blocks, beyond twice the number of components.
 const SLACK: usize = BUCKETS * BLOCK as usize;
 
+/// With so few components, the list alone is the quickest queue.
+const FEW: usize = 32;
+
 /// Up to about this many components stay in the processor's cache, so looking ahead gains nothing.
 const CACHED: usize = 3000;
 
@@ -80,8 +83,8 @@ pub(super) struct Queue {
     /// For each block in use, the top of the rest of its bucket. For a free one, the next free one.
     below: Vec<u32>,
     free: u32,
-    /// The size at which stale entries must have come to outnumber the others, and whether it is passed.
-    limit: usize,
+    components: usize,
+    /// Whether stale entries have come to outnumber the others, or `early` has grown large.
     bloated: bool,
 }
 
@@ -99,27 +102,58 @@ impl Queue {
             keys: vec![Key::default(); BLOCK as usize],
             below: vec![0],
             free: 0,
-            limit: SLACK,
+            components: 0,
             bloated: false,
         }
+    }
+
+    fn limit(&self) -> usize {
+        2 * self.components + SLACK
     }
 
     /// Allows for one more component.
     #[inline]
     pub(super) fn widen(&mut self) {
-        self.limit += 2;
-        if self.limit > SLACK + 2 * CACHED {
+        self.components += 1;
+        if self.components == FEW + 1 {
+            self.base = self.list.last().map_or(self.base, |last| last.time());
+        }
+        if self.components > CACHED {
             self.reach = LOOK_AHEAD + 1;
         }
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, time: Time, index: Index) {
-        if time > self.base {
+        if self.components <= FEW {
+            self.list_in_order(Key::new(time, index));
+        } else if time > self.base {
             self.file(Key::new(time, index));
         } else {
             self.push_early(Key::new(time, index));
         }
+    }
+
+    #[inline(always)]
+    fn list_in_order(&mut self, key: Key) {
+        if self.list.len() >= 8 * FEW {
+            self.compact();
+        }
+        self.list.push(key);
+        let list = &mut self.list[self.head..];
+        let mut position = list.len() - 1;
+        while position > 0 && key.time() < list[position - 1].time() {
+            list[position] = list[position - 1];
+            position -= 1;
+        }
+        list[position] = key;
+    }
+
+    /// Drops the entries that have been taken from the list.
+    #[inline(never)]
+    fn compact(&mut self) {
+        self.list.drain(..std::mem::take(&mut self.head));
+        self.bloated |= self.components <= FEW && self.list.len() > 2 * FEW;
     }
 
     /// Files a key that lies after `base`.
@@ -153,7 +187,7 @@ impl Queue {
     fn push_early(&mut self, key: Key) {
         self.early.push(Reverse(key));
         // A lone distant event can carry `base` far ahead of a model that then grows busy.
-        self.bloated |= self.early.len() > self.limit / 32;
+        self.bloated |= self.early.len() > self.limit() / 32;
     }
 
     #[cold]
@@ -162,7 +196,7 @@ impl Queue {
         self.free = self.below.len() as u32;
         self.below.push(0);
         self.keys.extend([Key::default(); BLOCK as usize]);
-        self.bloated |= self.keys.len() > self.limit;
+        self.bloated |= self.keys.len() > self.limit();
     }
 
     /// The entry with the least time.
@@ -251,7 +285,7 @@ impl Queue {
             self.list.clear();
             self.head = 0;
         } else if self.head > 256 {
-            self.list.drain(..std::mem::take(&mut self.head));
+            self.compact();
         }
         let level = self.levels.trailing_zeros() as usize % LEVELS;
         let buckets = &mut self.buckets[level];

@@ -166,7 +166,7 @@ impl Survey<'_> {
     }
 
     /// `mapped` counts the couplings with a function in the groups before this one.
-    #[inline]
+    #[inline(always)]
     fn each_edge_in(
         &self,
         index: Index,
@@ -179,9 +179,13 @@ impl Survey<'_> {
             return;
         }
         let first_vertex = self.slots[index as usize].station.outlets.first;
-        let mut mappings = wiring.mappings.keys().zip(mapped..).peekable();
+        let mut mappings = wiring.mappings.keys().copied().zip(mapped..);
+        let mut next_mapping = mappings.next();
         for (position, link) in wiring.links.iter().enumerate() {
-            let mapping = mappings.next_if(|(at, _)| **at == position).map(|(_, number)| number);
+            let mapping = next_mapping.filter(|&(at, _)| at == position).map(|(_, number)| number);
+            if mapping.is_some() {
+                next_mapping = mappings.next();
+            }
             if upward != (link.to.member == OWN) {
                 continue;
             }

@@ -51,7 +51,8 @@ impl Wiring {
         }
         let plain = self.links.iter().enumerate().filter(|(at, _)| !self.mappings.contains_key(at));
         let mut links: Vec<_> = plain.map(|(_, link)| *link).collect();
-        links.sort_unstable_by_key(|link| link.packed());
+        // This sort is quick on the long ordered runs that loops of `connect` leave.
+        links.sort_by_key(|link| link.packed());
         links.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
     }
 
