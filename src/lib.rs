@@ -1,4 +1,64 @@
-//! A DEVS toolkit.
+//! Discrete-event simulation with DEVS: Classic, Parallel, dynamic-structure and hybrid models and
+//! Temporal Sequential Machines, on exact [`Time`].
+//!
+//! ```
+//! use devs::prelude::*;
+//!
+//! #[derive(Debug)]
+//! struct Metronome;
+//! ports!(Metronome { out beat: () });
+//!
+//! impl Atomic for Metronome {
+//!     fn time_advance(&self) -> Time { Time::new(0.1) }
+//!     fn output(&self, out: &mut Outputs<Self>) { out.send(Self::beat, ()); }
+//! }
+//!
+//! #[derive(Debug)]
+//! struct Listener { heard: usize }
+//! ports!(Listener { in sound: () });
+//!
+//! impl Atomic for Listener {
+//!     fn external(&mut self, _elapsed: Time, input: &Inputs<Self>) {
+//!         self.heard += input.bag(Self::sound).len();
+//!     }
+//! }
+//!
+//! let mut room = Network::new("room");
+//! let metronome = room.add("metronome", Metronome);
+//! let listener = room.add("listener", Listener { heard: 0 });
+//! room.connect(metronome.beat, listener.sound);
+//!
+//! let mut sim = Simulation::new(room)?;
+//! sim.run_until(0.3)?;
+//! assert_eq!(sim[listener].heard, 3);
+//! # Ok::<(), devs::Error>(())
+//! ```
+//!
+//! A model is a type with [`ports!`] that implements [`Atomic`], [`Coupled`] or
+//! [`Dynamic`](dynamic::Dynamic). A [`Network`] couples models, and a [`Simulation`] runs them.
+//!
+//! # Order
+//!
+//! In a step, all imminent components produce output, the messages are routed, and each component
+//! that is imminent or has input makes one transition. Under [`Formalism::Classic`], `select` lets
+//! only one imminent component act. A bag holds the messages of the couplings that lead to it, in
+//! the order in which those were made. Nothing depends on the [`Engine`] or on threads.
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `hybrid`, `stiff` | `hybrid`: continuous states, signals and state events; an implicit solver |
+//! | `tsm` | `tsm`: Temporal Sequential Machines and their analysis |
+//! | `check` | `check`: property tests for your models |
+//! | `experiment` | `experiment`: random streams, blocks, replications, statistics, real time |
+//! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
+//! | `checkpoint` | `checkpoint`: saving and restoring a run |
+//! | `input` | `input`: CSV and JSON as people save them |
+//! | `threads` | `Options::threads` |
+//! | `full` | all but `stiff` |
+//!
+//! The manual is in the package's `docs` folder, and starts with `tutorial.md`.
 
 pub use devs_core::*;
 
@@ -37,4 +97,31 @@ pub mod prelude {
     pub use devs_hybrid::{
         Guards, Hybrid, HybridDynamic, Ode, Rates, Signal, SignalOutputs, Signals, States,
     };
+}
+
+/// Makes a test of every Rust block in the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/checkpoints.md")]
+    mod checkpoints {}
+    #[doc = include_str!("../docs/dynamic.md")]
+    mod dynamic {}
+    #[doc = include_str!("../docs/experiments.md")]
+    mod experiments {}
+    #[doc = include_str!("../docs/input-files.md")]
+    mod input_files {}
+    #[doc = include_str!("../docs/real-time.md")]
+    mod real_time {}
+    #[doc = include_str!("../docs/reports.md")]
+    mod reports {}
+    #[doc = include_str!("../docs/semantics.md")]
+    mod semantics {}
+    #[doc = include_str!("../docs/testing.md")]
+    mod testing {}
+    #[doc = include_str!("../docs/tsm.md")]
+    mod tsm {}
+    #[doc = include_str!("../docs/tutorial.md")]
+    mod tutorial {}
 }
