@@ -91,6 +91,8 @@ impl Ode {
 
     /// Sets how many steps in a row may be kept short by stiffness, or by a rate that jumps back
     /// and forth, before that ends the run with an error. The default is 20,000.
+    ///
+    /// In a system at rest, a step of 0.1 or longer counts as a hundredth of one.
     pub fn stiffness_limit(self, steps: u64) -> Self {
         Self { stiffness_limit: steps, ..self }
     }

@@ -15,6 +15,8 @@ const MOST_STEPS: usize = 16;
 const MOST_STALLS: u32 = 8;
 /// A step at rest counts this much less toward stiffness: every stable system ends up there.
 const REST_DISCOUNT: f64 = 100.0;
+/// The discount is for steps of at least this size. With shorter ones even rest is too slow.
+const RESTFUL_STEP: f64 = 0.1;
 
 /// All that a stretch follows from.
 #[derive(Debug)]
@@ -84,7 +86,8 @@ impl Integration<'_> {
             states.iter().zip(&seed.states).any(|(new, old)| (new - old).abs() > margin(*old))
         };
         let is_crawling = is_crawl(last.size(), end);
-        let is_at_rest = !moved(&|old| 10.0 * self.settings.tolerance.at(old));
+        let is_at_rest =
+            last.size() >= RESTFUL_STEP && !moved(&|old| 10.0 * self.settings.tolerance.at(old));
         let count = steps.len() as f64;
         let strain = match hindrance {
             None => (seed.strain - count).max(0.0),

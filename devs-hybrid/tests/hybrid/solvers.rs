@@ -82,7 +82,9 @@ fn restarts_do_not_hide_stiffness() {
 }
 
 #[test]
-fn a_system_at_rest_is_not_called_stiff() {
+fn a_system_at_rest_is_called_stiff_only_if_it_is_fast() {
+    let fast = System::new([0.0], |_, y| [1e6 * (1.0 - y[0])]);
+    assert_says(&failure(fast, Ode::new().stiffness_limit(100), 0.005), "stiff");
     let sim = run(System::new([0.0], |_, y| [1.0 - y[0]]), Ode::new().stiffness_limit(100), 5000.0);
     assert_near(&the::<System>(&sim).y, &[1.0], 1e-10);
 }
