@@ -92,7 +92,7 @@ fn assert_same(mut found: Log, mut expected: Log) {
 }
 
 fn printed(
-    print: fn(&mut dyn std::io::Write, &[(Time, Report)]) -> std::io::Result<()>,
+    print: impl Fn(&mut dyn std::io::Write, &[(Time, Report)]) -> std::io::Result<()>,
     log: &Log,
 ) -> String {
     let mut bytes = Vec::new();
