@@ -16,6 +16,7 @@ mod choice;
 mod executor;
 mod hierarchy;
 mod post;
+mod posted;
 mod prefetch;
 mod queue;
 mod relay;
@@ -32,7 +33,8 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub(crate) use post::{Outlets, Post, Posted};
+pub(crate) use post::{Outlets, Post};
+pub(crate) use posted::Posted;
 pub(crate) use store::{BufferId, Store, Stored};
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;

@@ -1,12 +1,15 @@
-//! Carries references to messages along compiled routes, and puts bags in order on demand.
+//! Carries references to messages along compiled routes.
 
-use std::cell::{Ref, RefCell};
-use std::ops::Range;
+use std::cell::RefCell;
 
-use super::routes::{Island, Spot};
+use super::posted::{Posted, Sorting};
+use super::routes::{Island, Route, Spot};
 use super::{BufferId, Index, Store, Stored};
 use crate::Message;
 use crate::message::{Letter, MOST_MESSAGES};
+
+/// A message with this many routes is only counted at its receivers, until one of them reads it.
+const BROADCAST: usize = 16;
 
 /// Set in a route's target if that is a junction and not a component.
 pub(super) const JUNCTION: u32 = 1 << 31;
@@ -16,31 +19,64 @@ pub(super) const JUNCTION: u32 = 1 << 31;
 pub(super) struct Delivery {
     pub(super) spot: Spot,
     pub(super) message: Stored,
-    /// The position of the receiver's previous delivery in this step.
+    /// The [link](Inbox::latest) to the receiver's previous delivery in this step.
     pub(super) previous: u32,
 }
 
-/// A component's deliveries in this step, as a linked list from the latest.
+/// A component's messages in this step: their number, whether a broadcast is among them, and a
+/// linked list of the others.
+///
+/// It is one word, because reading fields at once right after writing them one by one would stall.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Inbox(u64);
 
-// One word, because reading two fields at once right after writing them one by one would stall.
 impl Inbox {
+    const ONE: u64 = 1 << 32;
+    const BROADCAST: u64 = 1 << 31;
+
+    /// Empty, and of a component that will act anyway, so that it need not be listed as a receiver.
+    pub(super) const EXPECTING: Self = Self(1 << 30);
+
+    /// Whether the next message makes the component a receiver.
+    #[inline(always)]
+    fn is_idle(self) -> bool {
+        self.0 == 0
+    }
+
     #[inline(always)]
     pub(super) fn count(self) -> u32 {
-        (self.0 >> 32) as u32
+        (self.0 / Self::ONE) as u32
     }
 
     #[inline(always)]
-    fn latest(self) -> u32 {
-        self.0 as u32
+    pub(super) fn has_broadcast(self) -> bool {
+        self.0 & Self::BROADCAST != 0
     }
 
-    /// Adds the delivery at a position, and returns the inbox as it was.
+    /// The position after the latest delivery, or zero.
     #[inline(always)]
-    fn add(&mut self, position: u32) -> Self {
-        std::mem::replace(self, Self((self.0 | u64::from(u32::MAX)) + 1 + u64::from(position)))
+    pub(super) fn latest(self) -> u32 {
+        (self.0 % Self::EXPECTING.0) as u32
     }
+
+    /// Puts a delivery at the head of the list, and returns the inbox as it was.
+    #[inline(always)]
+    fn add(&mut self, link: usize) -> Self {
+        std::mem::replace(self, Self(self.0 - u64::from(self.latest()) + Self::ONE + link as u64))
+    }
+
+    #[inline(always)]
+    fn add_broadcast(&mut self) -> Self {
+        std::mem::replace(self, Self((self.0 | Self::BROADCAST) + Self::ONE))
+    }
+}
+
+/// A message that went along all routes of an outlet.
+#[derive(Clone, Copy)]
+pub(super) struct Broadcast {
+    pub(super) island: u32,
+    pub(super) outlet: u32,
+    pub(super) message: Stored,
 }
 
 /// A message that waits at a junction.
@@ -52,31 +88,24 @@ pub(super) struct Pending {
     pub(super) message: Stored,
 }
 
-/// The input that was last put in order.
-#[derive(Default)]
-struct Ordered {
-    /// The store's step and the inbox's latest delivery, which together identify it.
-    of: (u64, Option<u32>),
-    deliveries: Vec<Delivery>,
-}
-
 #[derive(Default)]
 pub(crate) struct Post {
     pub(super) store: Store,
     pub(super) islands: Vec<Island>,
     pub(super) vacant_islands: Vec<u32>,
     pub(super) inboxes: Vec<Inbox>,
-    /// The atomic components with input, in the order of their first delivery.
+    /// The atomic components with input, in the order of their first delivery. Imminent ones may be missing.
     pub(super) receivers: Vec<Index>,
-    /// The first `delivered` count. The rest is room, so that a fan-out checks for it only once.
-    deliveries: Vec<Delivery>,
-    delivered: usize,
+    pub(super) deliveries: Vec<Delivery>,
+    pub(super) broadcasts: Vec<Broadcast>,
+    /// How many routes this step's messages have taken, apart from those that were an outlet's only one.
+    copies: usize,
     pub(super) pending: Vec<Pending>,
     /// What has left the top model.
     pub(super) departed: Vec<Delivery>,
     /// Whether messages were dropped for being too many.
     pub(super) flooded: bool,
-    ordered: RefCell<Ordered>,
+    pub(super) sorting: RefCell<Sorting>,
 }
 
 /// Where the outputs of one component start.
@@ -107,47 +136,62 @@ impl Post {
     /// Sends a message along the routes of an outlet.
     #[inline(always)]
     pub(super) fn emit(&mut self, island: u32, outlet: u32, message: Stored) {
-        if let [route] = self.islands[island as usize].routes(outlet)
-            && let Some(inbox) = self.inboxes.get_mut(route.target as usize)
-            && let Some(delivery) = self.deliveries.get_mut(self.delivered)
-        {
-            let before = inbox.add(self.delivered as u32);
-            *delivery = Delivery { spot: route.spot, message, previous: before.latest() };
-            self.delivered += 1;
-            if before.count() == 0 {
-                self.receivers.push(route.target);
+        let route = self.islands[island as usize].outlets[outlet as usize];
+        // Junctions, and the mark of several routes, have numbers past the end of the inboxes.
+        match self.inboxes.get_mut(route.target as usize) {
+            Some(inbox) if self.deliveries.len() < self.deliveries.capacity() => {
+                let before = inbox.add(self.deliveries.len() + 1);
+                self.deliveries.push(Delivery {
+                    spot: route.spot,
+                    message,
+                    previous: before.latest(),
+                });
+                if before.is_idle() {
+                    self.receivers.push(route.target);
+                }
             }
-        } else {
-            self.fan_out(island, outlet, message);
+            _ => self.fan_out(island, outlet, message),
         }
     }
 
     #[inline(never)]
     fn fan_out(&mut self, island: u32, outlet: u32, message: Stored) {
         let routes = self.islands[island as usize].routes(outlet);
-        let positions = self.delivered..self.delivered + routes.len();
-        if positions.end > self.deliveries.len() {
-            if positions.end > MOST_MESSAGES {
-                self.flooded = true;
-                return;
-            }
-            self.deliveries.resize(positions.end, Delivery::default());
+        self.copies += routes.len();
+        if self.copies.max(self.deliveries.len()) > MOST_MESSAGES {
+            self.flooded = true;
+            return;
         }
-        self.delivered = positions.end;
-        let (inboxes, first) = (&mut self.inboxes[..], positions.start as u32);
-        for ((route, delivery), position) in
-            routes.iter().zip(&mut self.deliveries[positions]).zip(first..)
-        {
-            // A junction's number is past the end of the inboxes.
+        let Self { inboxes, deliveries, pending, receivers, .. } = self;
+        let inboxes = &mut inboxes[..];
+        let mut wait = |route: &Route| {
+            rarely(
+                pending,
+                Pending { island, junction: route.target & !JUNCTION, spot: route.spot, message },
+            )
+        };
+        if routes.len() >= BROADCAST {
+            self.broadcasts.push(Broadcast { island, outlet, message });
+            for route in routes {
+                let Some(inbox) = inboxes.get_mut(route.target as usize) else {
+                    wait(route);
+                    continue;
+                };
+                if inbox.add_broadcast().is_idle() {
+                    rarely(receivers, route.target);
+                }
+            }
+            return;
+        }
+        for route in routes {
             let Some(inbox) = inboxes.get_mut(route.target as usize) else {
-                let junction = route.target & !JUNCTION;
-                rarely(&mut self.pending, Pending { island, junction, spot: route.spot, message });
+                wait(route);
                 continue;
             };
-            let before = inbox.add(position);
-            *delivery = Delivery { spot: route.spot, message, previous: before.latest() };
-            if before.count() == 0 {
-                rarely(&mut self.receivers, route.target);
+            let before = inbox.add(deliveries.len() + 1);
+            deliveries.push(Delivery { spot: route.spot, message, previous: before.latest() });
+            if before.is_idle() {
+                receivers.push(route.target);
             }
         }
     }
@@ -156,7 +200,9 @@ impl Post {
     #[inline]
     pub(super) fn clear(&mut self) {
         self.store.clear();
-        self.delivered = 0;
+        self.deliveries.clear();
+        self.broadcasts.clear();
+        self.copies = 0;
         self.pending.clear();
         self.departed.clear();
     }
@@ -180,83 +226,13 @@ impl Post {
     /// The input of an atomic component.
     #[inline]
     pub(super) fn posted(&self, index: Index) -> Posted<'_> {
-        Posted { post: self, inbox: self.inboxes[index as usize] }
+        Posted { post: self, index, inbox: self.inboxes[index as usize] }
     }
 }
 
 /// Keeps a push out of a loop's registers.
+#[cold]
 #[inline(never)]
 fn rarely<T>(list: &mut Vec<T>, item: T) {
     list.push(item);
-}
-
-/// The input of one component, put in order when first read.
-#[derive(Clone, Copy)]
-pub(crate) struct Posted<'a> {
-    pub(super) post: &'a Post,
-    pub(super) inbox: Inbox,
-}
-
-impl<'a> Posted<'a> {
-    #[inline]
-    pub(crate) fn len(self) -> usize {
-        self.inbox.count() as usize
-    }
-
-    /// The deliveries with their positions, latest first.
-    #[inline]
-    fn walk(self) -> impl Iterator<Item = (u32, &'a Delivery)> {
-        let mut next = self.inbox.latest();
-        (0..self.inbox.count()).map(move |_| {
-            let (position, delivery) = (next, &self.post.deliveries[next as usize]);
-            next = delivery.previous;
-            (position, delivery)
-        })
-    }
-
-    pub(crate) fn count(self, port: u32) -> usize {
-        self.walk().filter(|(_, delivery)| delivery.spot.port == port).count()
-    }
-
-    #[inline]
-    fn only(self) -> Option<&'a Delivery> {
-        (self.inbox.count() == 1).then(|| &self.post.deliveries[self.inbox.latest() as usize])
-    }
-
-    fn ordered(self) -> Ref<'a, [Delivery]> {
-        let identity =
-            (self.post.store.step(), (self.inbox.count() > 0).then_some(self.inbox.latest()));
-        if self.post.ordered.borrow().of != identity {
-            let Ordered { of, deliveries } = &mut *self.post.ordered.borrow_mut();
-            *of = identity;
-            deliveries.clear();
-            deliveries.extend(
-                self.walk()
-                    .map(|(position, delivery)| Delivery { previous: position, ..*delivery }),
-            );
-            self.post.order(deliveries);
-        }
-        Ref::map(self.post.ordered.borrow(), |ordered| &ordered.deliveries[..])
-    }
-
-    /// Where the messages of these ports stand in the ordered input.
-    #[inline]
-    pub(crate) fn positions(self, ports: Range<u32>) -> Range<usize> {
-        if let Some(only) = self.only() {
-            return 0..usize::from(ports.contains(&only.spot.port));
-        }
-        let ordered = self.ordered();
-        let before = |limit| ordered.partition_point(|delivery| delivery.spot.port < limit);
-        before(ports.start)..before(ports.end)
-    }
-
-    #[inline]
-    pub(crate) fn get<T: Message>(self, position: usize) -> Option<(u32, &'a T)> {
-        let delivery = self.only().copied().or_else(|| self.ordered().get(position).copied())?;
-        Some((delivery.spot.port, self.post.store.get(delivery.message)?))
-    }
-
-    pub(crate) fn letters(self) -> Vec<Letter<'a>> {
-        self.post.letters(&self.ordered())
-    }
 }

@@ -1,15 +1,15 @@
 //! Asks the processor for what coming events will need.
 //!
 //! In a large model an event is a chain of cache misses, each of which gives the address of the
-//! next: slot, outlets, routes, receiver's slot, receiver. Each call moves several coming events
+//! next: slot, outlets, receiver's slot, receiver. Each call moves several coming events
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
 use super::queue::LOOK_AHEAD;
 use super::routes::Route;
-use super::{Fast, Index};
+use super::{Fast, Index, Station};
 
-/// A component with more routes than this would fetch too many receivers that get nothing.
-const MOST_ROUTES: usize = 6;
+/// A component with more outputs than this would fetch too many receivers that get nothing.
+const MOST_OUTPUTS: usize = 6;
 
 #[inline(always)]
 fn fetch<T: ?Sized>(value: &T) {
@@ -28,17 +28,12 @@ fn fetch_both_ends<T: ?Sized>(value: &T) {
 impl Fast {
     #[inline(never)]
     pub(super) fn prefetch(&self, coming: [Index; LOOK_AHEAD]) {
-        let [first, second, _, fourth, _, sixth, _, eighth] = coming;
+        let [first, _, third, _, fifth, _, _, eighth] = coming;
         self.fetch_slot(eighth);
-        self.fetch_model(sixth);
-        let outlets = self.slots[sixth as usize].station.outlets;
-        self.agenda.post.islands[outlets.island as usize]
-            .bounds(outlets.first, 0)
-            .iter()
-            .for_each(fetch);
-        fetch_both_ends(self.few_routes(fourth));
-        self.few_routes(second).iter().for_each(|route| self.fetch_slot(route.target));
-        self.few_routes(first).iter().for_each(|route| self.fetch_model(route.target));
+        self.fetch_model(fifth);
+        fetch_both_ends(self.few_outlets(fifth));
+        self.few_outlets(third).iter().for_each(|route| self.fetch_slot(route.target));
+        self.few_outlets(first).iter().for_each(|route| self.fetch_model(route.target));
     }
 
     #[inline(always)]
@@ -57,11 +52,13 @@ impl Fast {
     }
 
     #[inline(always)]
-    fn few_routes(&self, index: Index) -> &[Route] {
-        let station = &self.slots[index as usize].station;
-        let island = &self.agenda.post.islands[station.outlets.island as usize];
-        let routes =
-            island.routes_within(island.bounds(station.outlets.first, station.interface.outputs));
-        if routes.len() <= MOST_ROUTES { routes } else { &[] }
+    fn few_outlets(&self, index: Index) -> &[Route] {
+        let Station { interface, outlets, .. } = &self.slots[index as usize].station;
+        let count = interface.outputs as usize;
+        let all = &self.agenda.post.islands[outlets.island as usize].outlets;
+        all.get(outlets.first as usize..)
+            .and_then(|own| own.get(..count))
+            .filter(|_| count <= MOST_OUTPUTS)
+            .unwrap_or_default()
     }
 }

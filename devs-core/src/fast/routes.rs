@@ -40,32 +40,25 @@ pub(super) enum Junction {
 #[derive(Default)]
 pub(super) struct Island {
     pub(super) root: Index,
-    /// Where each outlet's routes start, and where the last one's end.
-    starts: Vec<u32>,
-    routes: Vec<Route>,
+    /// The only route of each outlet or, with [`FAN_OUT`] as its target, the start and the end of
+    /// its routes in `fan_outs`.
+    pub(super) outlets: Vec<Route>,
+    fan_outs: Vec<Route>,
     pub(super) junctions: Vec<Junction>,
 }
 
+/// No component or junction has this number.
+const FAN_OUT: u32 = u32::MAX;
+
 impl Island {
-    /// Where the routes of some outlets start, and where the last one's end.
-    #[inline(always)]
-    pub(super) fn bounds(&self, first: u32, count: u32) -> &[u32] {
-        self.starts.get(first as usize..=(first + count) as usize).unwrap_or_default()
-    }
-
-    #[inline(always)]
-    pub(super) fn routes_within(&self, bounds: &[u32]) -> &[Route] {
-        let routes = bounds
-            .first()
-            .zip(bounds.last())
-            .and_then(|(&start, &end)| self.routes.get(start as usize..end as usize));
-        routes.unwrap_or_default()
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(super) fn routes(&self, outlet: u32) -> &[Route] {
-        let end = self.starts[outlet as usize + 1];
-        &self.routes[self.starts[outlet as usize] as usize..end as usize]
+        match &self.outlets[outlet as usize] {
+            &Route { target: FAN_OUT, spot: Spot { port: start, rank: end } } => {
+                &self.fan_outs[start as usize..end as usize]
+            }
+            only => std::slice::from_ref(only),
+        }
     }
 }
 
@@ -127,16 +120,28 @@ impl Survey<'_> {
             (junctions.len() as u32 - 1, outlets - 1)
         });
 
-        // A counting sort by outlet, in which `starts` runs one place ahead until it is filled.
-        let mut starts = vec![0_u32; outlets as usize + 2];
-        graph.each_route(self, |outlet, _| starts[outlet as usize + 2] += 1);
-        (1..starts.len()).for_each(|outlet| starts[outlet] += starts[outlet - 1]);
-        let mut routes = vec![Route::default(); starts[outlets as usize + 1] as usize];
-        graph.each_route(self, |outlet, route| {
-            routes[starts[outlet as usize + 1] as usize] = route;
-            starts[outlet as usize + 1] += 1;
+        // A counting sort by outlet. Each outlet's range is first its length, and then grows as it is filled.
+        let mut outlets = vec![Route { target: FAN_OUT, spot: Spot::default() }; outlets as usize];
+        graph.each_route(self, |outlet, _| outlets[outlet as usize].spot.rank += 1);
+        let mut total = 0;
+        for outlet in &mut outlets {
+            match outlet.spot.rank {
+                1 => outlet.target = 0,
+                length => {
+                    outlet.spot = Spot { port: total, rank: total };
+                    total += length;
+                }
+            }
+        }
+        let mut fan_outs = vec![Route::default(); total as usize];
+        graph.each_route(self, |outlet, route| match &mut outlets[outlet as usize] {
+            Route { target: FAN_OUT, spot: Spot { rank: end, .. } } => {
+                fan_outs[*end as usize] = route;
+                *end += 1;
+            }
+            only => *only = route,
         });
-        Island { root: self.root, starts, routes, junctions }
+        Island { root: self.root, outlets, fan_outs, junctions }
     }
 
     /// Visits the edges so that all into a vertex come before any out of it, and those into one port

@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use super::hierarchy::Hosted;
+use super::post::Inbox;
 use super::{Fast, Index, Slot, group, group_mut};
 use crate::editor::{Changes, Transaction};
 use crate::message::Letter;
@@ -91,6 +92,7 @@ impl Fast {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
             self.slots[index as usize].station.next = now;
+            self.agenda.post.inboxes[index as usize] = Inbox::default();
             choice.enter(&self.entries, index);
         }
         let chosen =

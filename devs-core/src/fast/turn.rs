@@ -3,7 +3,8 @@
 //! These functions are compiled anew for each model type, behind one dynamic call, so that the
 //! engine's work and the model's melt into each other.
 
-use super::post::{Inbox, Post, Posted};
+use super::post::{Inbox, Post};
+use super::posted::Posted;
 use super::queue::Queue;
 use super::{Index, Station};
 use crate::behaviour::Behaviour;
@@ -41,7 +42,7 @@ pub(crate) fn take_turn(
     (index, imminent): (Index, bool),
 ) {
     let inbox: Inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
-    let messages = Messages::Posted(Posted { post: &agenda.post, inbox });
+    let messages = Messages::Posted(Posted { post: &agenda.post, index, inbox });
     let inputs = RawInputs { interface: &station.interface, context, messages };
     let kind = Transition::of(imminent, inbox.count() > 0);
     let advance = model.transition(kind, context.now().since(station.last), &inputs);
@@ -88,6 +89,7 @@ impl Agenda {
             station.next = Time::INFINITY;
         } else if advance.is(Time::ZERO) {
             station.next = now;
+            self.post.inboxes[index as usize] = Inbox::EXPECTING;
             self.ready.push(index);
         } else {
             let next = now.later_by(advance);
