@@ -104,6 +104,8 @@ pub mod prelude {
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/hybrid.md")]
+    mod hybrid {}
     #[doc = include_str!("../docs/checkpoints.md")]
     mod checkpoints {}
     #[doc = include_str!("../docs/dynamic.md")]

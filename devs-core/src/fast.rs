@@ -21,6 +21,7 @@ mod prefetch;
 mod queue;
 mod relay;
 mod routes;
+mod sorter;
 mod sprint;
 mod step;
 mod store;
@@ -69,7 +70,7 @@ struct Slot {
 pub struct Station {
     interface: Arc<Interface>,
     last: Time,
-    /// It may be infinite from the moment at which the component is chosen until its transition.
+
     next: Time,
     outlets: Outlets,
 }
@@ -109,6 +110,7 @@ pub(crate) struct Fast {
     /// The dynamic models that act in this step.
     executives: Vec<Index>,
     choice: Option<choice::Choice>,
+    sorter: sorter::Sorter,
     /// Outputs kept for observers.
     kept: HashMap<Index, Vec<Letter<'static>>>,
     #[cfg(feature = "threads")]
@@ -132,6 +134,7 @@ impl Fast {
             imminent: Vec::new(),
             executives: Vec::new(),
             choice: (rules.formalism == Formalism::Classic).then(choice::Choice::default),
+            sorter: sorter::Sorter::default(),
             kept: HashMap::default(),
             #[cfg(feature = "threads")]
             workers: None,

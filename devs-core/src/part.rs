@@ -107,6 +107,9 @@ pub(crate) struct Pieces<'a> {
     pub(crate) wiring: Option<&'a Wiring>,
 }
 
+/// A component's ports, its state if it has one, and its inside if it is coupled.
+type OwnedPieces = (Arc<Interface>, Option<Box<dyn Behaviour>>, Option<(Wiring, Parts)>);
+
 impl Part {
     #[inline]
     fn new(interface: Arc<Interface>, body: Body) -> Self {
@@ -155,9 +158,7 @@ impl Part {
 
     /// Takes a prepared part apart.
     #[inline]
-    pub(crate) fn into_pieces(
-        self,
-    ) -> (Arc<Interface>, Option<Box<dyn Behaviour>>, Option<(Wiring, Parts)>) {
+    pub(crate) fn into_pieces(self) -> OwnedPieces {
         match self.body {
             Body::Atomic(model) => (self.interface, Some(model), None),
             Body::Coupled(inside) => {

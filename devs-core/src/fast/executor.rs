@@ -172,8 +172,11 @@ impl Fast {
         sorted.sort_unstable();
         let receivers =
             self.agenda.post.receivers.iter().filter(|index| sorted.binary_search(index).is_err());
-        let imminent =
-            self.imminent.iter().map(|&index| (index, Transition::of(true, has_input(index))));
+        let imminent = self
+            .imminent
+            .iter()
+            .rev()
+            .map(|&index| (index, Transition::of(true, has_input(index))));
         imminent.chain(receivers.map(|&index| (index, Transition::External))).collect()
     }
 }

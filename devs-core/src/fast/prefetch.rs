@@ -6,7 +6,7 @@
 
 use super::queue::LOOK_AHEAD;
 use super::routes::Route;
-use super::{Fast, Index, Station};
+use super::{Fast, Index, Slot, Station};
 
 /// A component with more outputs than this would fetch too many receivers that get nothing.
 const MOST_OUTPUTS: usize = 6;
@@ -23,6 +23,16 @@ fn fetch_both_ends<T: ?Sized>(value: &T) {
     let last =
         std::ptr::from_ref(value).cast::<u8>().wrapping_add(size_of_val(value).saturating_sub(1));
     branches::prefetch_read_data::<u8, 0>(last);
+}
+
+/// Fetches ahead of a sweep over a long list of components.
+#[inline(always)]
+pub(super) fn along(slots: &[Slot], list: &[Index], position: usize, direction: isize) {
+    let ahead = |distance: isize| {
+        slots.get(*list.get(position.wrapping_add_signed(distance * direction))? as usize)
+    };
+    ahead(32).into_iter().for_each(fetch);
+    ahead(16).and_then(|slot| slot.model.as_deref()).into_iter().for_each(fetch);
 }
 
 impl Fast {

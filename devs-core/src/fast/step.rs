@@ -4,7 +4,8 @@ use std::mem::take;
 
 use super::hierarchy::Hosted;
 use super::post::Inbox;
-use super::{Fast, Index, Slot, group, group_mut};
+use super::sorter::SHORT;
+use super::{Fast, Index, Slot, group, group_mut, prefetch};
 use crate::editor::{Changes, Transaction};
 use crate::message::Letter;
 use crate::outputs::Outbox;
@@ -38,8 +39,7 @@ impl Fast {
         self.ready_needs_check = false;
         let ready = &mut self.agenda.ready;
         ready.retain(|&index| self.slots[index as usize].station.next == self.rules.now);
-        ready.sort_unstable();
-        ready.dedup();
+        self.sorter.sort(ready, self.slots.len());
     }
 
     /// Sheds the queue's stale entries.
@@ -58,16 +58,18 @@ impl Fast {
         if !self.agenda.ready.is_empty() {
             std::mem::swap(&mut self.imminent, &mut self.agenda.ready);
         }
+        let ready = self.imminent.len();
         self.agenda.queue.take(now, |index| {
-            // Clearing the time makes any second entry for the component stale.
-            let next = &mut self.slots[index as usize].station.next;
-            if next.is(now) {
-                *next = Time::INFINITY;
+            if self.slots[index as usize].station.next.is(now) {
                 self.imminent.push(index);
             }
         });
+        // The queue can hold a component twice, and a long list is quicker in the order of memory.
+        if self.imminent.len() > ready.max(1) || ready > SHORT {
+            self.sorter.sort(&mut self.imminent, self.slots.len());
+        }
         if self.choice.is_some() && (self.imminent.len() > 1 || self.has_tie()) {
-            self.break_tie(now)?;
+            self.break_tie()?;
         }
         if self.dynamic_models > 0 {
             self.set_executives_apart();
@@ -88,16 +90,15 @@ impl Fast {
     }
 
     #[inline(never)]
-    fn break_tie(&mut self, now: Time) -> Result<(), Error> {
+    fn break_tie(&mut self) -> Result<(), Error> {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
-            self.slots[index as usize].station.next = now;
             self.agenda.post.inboxes[index as usize] = Inbox::default();
             choice.enter(&self.entries, index);
         }
         let chosen =
             choice.choose(&self.entries).map_err(|(index, error)| self.blame(index, error))?;
-        self.slots[chosen as usize].station.next = Time::INFINITY;
+
         self.imminent.push(chosen);
         Ok(())
     }
@@ -106,7 +107,8 @@ impl Fast {
     #[inline(never)]
     pub(super) fn post_outputs(&mut self, context: &Context, current: &mut Index) {
         let slots = &self.slots[..];
-        for &index in &self.imminent {
+        for (position, &index) in self.imminent.iter().enumerate() {
+            prefetch::along(slots, &self.imminent, position, 1);
             *current = index;
             if let Slot { model: Some(model), station } = &slots[index as usize] {
                 model.post_output(station, &mut self.agenda, context);
@@ -145,7 +147,9 @@ impl Fast {
             self.leave_ties();
         }
         let (slots, agenda, count) = (&mut self.slots[..], &mut self.agenda, self.imminent.len());
-        for &index in &self.imminent {
+        // Backward, to start with what the outputs have left in the cache.
+        for (position, &index) in self.imminent.iter().enumerate().rev() {
+            prefetch::along(slots, &self.imminent, position, -1);
             *current = index;
             if let Slot { model: Some(model), station } = &mut slots[index as usize] {
                 model.take_turn(station, agenda, context, index, true);
@@ -154,6 +158,7 @@ impl Fast {
                 return count;
             }
         }
+        agenda.ready.reverse();
         count + self.serve_receivers(context, current)
     }
 
