@@ -10,6 +10,7 @@
 //! 3. A message is stored once, in a buffer for its type ([`store`]), and each receiver gets a
 //!    reference to it ([`post`]). A bag is put in order only if its model reads it.
 //!
+//! [`step`] has the phases of a step. When nobody watches, [`sprint`] runs them in one loop.
 //! All buffers are reused, so a static model in steady state allocates nothing.
 
 mod choice;
@@ -70,7 +71,6 @@ struct Slot {
 pub struct Station {
     interface: Arc<Interface>,
     last: Time,
-
     next: Time,
     outlets: Outlets,
 }
@@ -101,6 +101,8 @@ pub(crate) struct Fast {
     entries: Vec<Entry>,
     vacant: Vec<Index>,
     owners: BTreeMap<(Scope, ComponentId), Index>,
+    /// The number of components with a state, and of the dynamic models among them.
+    timers: usize,
     dynamic_models: usize,
     agenda: Agenda,
     /// Whether an edit or a driver may have left stale or repeated components in the ready list.
@@ -128,6 +130,7 @@ impl Fast {
             entries: Vec::with_capacity(expected),
             vacant: Vec::new(),
             owners: BTreeMap::new(),
+            timers: 0,
             dynamic_models: 0,
             agenda: Agenda { post: Post::default(), queue: queue::Queue::new(), ready: Vec::new() },
             ready_needs_check: false,
@@ -139,6 +142,7 @@ impl Fast {
             #[cfg(feature = "threads")]
             workers: None,
         };
+        engine.agenda.post.inboxes.reserve(expected);
         engine.install(part, NONE, 0);
         engine
     }

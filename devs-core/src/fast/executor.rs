@@ -144,10 +144,6 @@ impl Executor for Fast {
         horizon: Time,
         pause_on_output: bool,
     ) -> Result<(), Error> {
-        #[cfg(feature = "threads")]
-        if self.workers.is_some() {
-            return Ok(());
-        }
         if self.dynamic_models > 0 {
             return Ok(());
         }

@@ -75,10 +75,7 @@ impl Fast {
         landing: &mut Landing,
         beyond: &mut Vec<(Index, Parts)>,
     ) -> Index {
-        let index = self.vacant.pop().unwrap_or_else(|| {
-            self.agenda.queue.widen();
-            self.slots.len() as Index
-        });
+        let index = self.vacant.pop().unwrap_or(self.slots.len() as Index);
         let (id, timer) = (part.id, part.timer);
         let (interface, model, inside) = part.into_pieces();
         let (counter, ports, (last, next)) = match model {
@@ -89,6 +86,8 @@ impl Fast {
                 (Time::ZERO, Time::INFINITY),
             ),
         };
+        self.timers += usize::from(model.is_some());
+        self.agenda.queue.expect(self.timers);
         let outlets = std::mem::replace(counter, *counter + ports);
         let group = inside.map(|(wiring, parts)| {
             self.owners.insert((wiring.scope, id), index);
@@ -151,6 +150,7 @@ impl Fast {
         let (slot, entry) = (&mut self.slots[index as usize], &mut self.entries[index as usize]);
         let (model, wiring) = (slot.model.take(), entry.group.take().map(|group| group.wiring));
         slot.station.next = Time::INFINITY;
+        self.timers -= usize::from(model.is_some());
         if let Some(wiring) = &wiring {
             self.owners.remove(&(wiring.scope, entry.id));
             self.dynamic_models -= usize::from(model.is_some());

@@ -111,14 +111,14 @@ impl Queue {
         2 * self.components + SLACK
     }
 
-    /// Allows for one more component.
+    /// Adapts to a model that has this many components with a timer, if it has never had more.
     #[inline]
-    pub(super) fn widen(&mut self) {
-        self.components += 1;
-        if self.components == FEW + 1 {
+    pub(super) fn expect(&mut self, components: usize) {
+        if self.components <= FEW && components > FEW {
             self.base = self.list.last().map_or(self.base, |last| last.time());
         }
-        if self.components > CACHED {
+        self.components = self.components.max(components);
+        if components > CACHED {
             self.reach = LOOK_AHEAD + 1;
         }
     }

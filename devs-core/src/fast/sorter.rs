@@ -35,3 +35,21 @@ impl Sorter {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::Sorter;
+
+    #[test]
+    fn dense_and_sparse_lists_come_out_sorted_and_without_repeats() {
+        let mut sorter = Sorter::default();
+        for (length, components) in [(2, 1), (500, 300), (500, 1000), (3, 100_000), (70, 65)] {
+            let mut list: Vec<_> = (0..length).map(|n| n * n * 7919 % components).rev().collect();
+            let expected = Vec::from_iter(BTreeSet::from_iter(list.clone()));
+            sorter.sort(&mut list, components as usize);
+            assert_eq!(list, expected);
+        }
+    }
+}

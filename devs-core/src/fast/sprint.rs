@@ -2,6 +2,7 @@
 
 use super::{Fast, Index, Slot, TOP};
 use crate::clock::Clock;
+use crate::engine::Executor;
 use crate::{Context, Error, Time};
 
 /// Where and why a sprint ends.
@@ -52,6 +53,11 @@ impl Fast {
         }
         context.move_to(now);
         self.choose(now)?;
+        if self.has_workers() {
+            self.collect(false)?;
+            clock.count(self.transition()?);
+            return Ok(!self.must_pause(goal, context));
+        }
         self.post_outputs(context, current);
         if context.failed() {
             return Ok(false);
@@ -74,7 +80,10 @@ impl Fast {
         if self.has_tie() {
             return Ok(true);
         }
-        while self.agenda.ready.is_empty() && !self.agenda.queue.is_bloated() {
+        for _ in 0..self.lone_allowance() {
+            if !self.agenda.ready.is_empty() || self.agenda.queue.is_bloated() {
+                break;
+            }
             let Some((now, index)) = self.agenda.queue.take_lone(goal.horizon) else { break };
             if let Some(coming) = self.agenda.queue.coming() {
                 self.prefetch(coming);
@@ -107,5 +116,16 @@ impl Fast {
             }
         }
         Ok(true)
+    }
+}
+
+#[cfg(not(feature = "threads"))]
+impl Fast {
+    fn has_workers(&self) -> bool {
+        false
+    }
+
+    fn lone_allowance(&self) -> u32 {
+        u32::MAX
     }
 }

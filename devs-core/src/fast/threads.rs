@@ -45,12 +45,15 @@ enum Plan {
 
 impl Cost {
     #[inline]
+    fn repays_a_call(&self, grain: Duration) -> bool {
+        self.per_call * CALLS_PER_GRAIN >= grain
+    }
+
+    #[inline]
     fn plan(&mut self, calls: usize, grain: Duration) -> Plan {
         if calls < 2 {
             Plan::Here
-        } else if self.per_call * CALLS_PER_GRAIN >= grain
-            && self.per_call.saturating_mul(calls as u32) >= grain
-        {
+        } else if self.repays_a_call(grain) && self.per_call.saturating_mul(calls as u32) >= grain {
             Plan::Threads
         } else if self.until_sample == 0 {
             self.until_sample = SAMPLE_EVERY;
@@ -92,6 +95,20 @@ impl Workers {
 }
 
 impl Fast {
+    #[inline]
+    pub(super) fn has_workers(&self) -> bool {
+        self.workers.is_some()
+    }
+
+    /// How many steps with one imminent component may pass before the workers get to see one.
+    pub(super) fn lone_allowance(&self) -> u32 {
+        match &self.workers {
+            None => u32::MAX,
+            Some(workers) if workers.transitions.repays_a_call(workers.grain) => 0,
+            Some(_) => SAMPLE_EVERY,
+        }
+    }
+
     /// Returns whether it has called the output functions.
     #[inline]
     pub(super) fn collect_on_threads(&mut self, keep: bool) -> Result<bool, Error> {

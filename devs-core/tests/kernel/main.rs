@@ -3,6 +3,7 @@
 mod allocation;
 mod bags;
 mod classic;
+mod crowds;
 mod errors;
 mod inspection;
 mod limits;
