@@ -7,12 +7,15 @@
 //!  ___\/_____\/___\/\.__
 //! ```
 
-use std::io::{self, Write};
+mod console;
+
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
-use devs::{BoxError, report::TraceArgs};
+use devs::report::TraceArgs;
 
 /// In m/s².
 const GRAVITY: f64 = 9.81;
@@ -102,12 +105,10 @@ fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone
 }
 
 fn main() -> ExitCode {
-    let Err(error) = drop_ball(&Args::parse()) else { return ExitCode::SUCCESS };
-    let _ = writeln!(io::stderr(), "error: {error}");
-    ExitCode::FAILURE
+    console::run(|out| drop_ball(&Args::parse(), out))
 }
 
-fn drop_ball(args: &Args) -> Result<(), BoxError> {
+fn drop_ball(args: &Args, out: &mut Console) -> Outcome {
     let &Args { height, restitution, least_speed, until, .. } = args;
     let ball = Ball { phase: Phase::Flying, height, velocity: 0.0, restitution, least_speed };
     // Samples are taken only if a trace or a report is there to receive them.
@@ -115,12 +116,9 @@ fn drop_ball(args: &Args) -> Result<(), BoxError> {
     let rebounds = sim.record(Ball::rebound)?;
     let outcome = args.trace.record(&mut sim, |sim| sim.run_until(until));
 
-    let mut table = format!("{:>14}  {:>13}\n", "impact (s)", "rebound (m/s)");
+    writeln!(out, "{:>14}  {:>13}", "impact (s)", "rebound (m/s)")?;
     for (time, speed) in sim.recorded(rebounds) {
-        table += &format!("{:>14.9}  {speed:>13.6}\n", time.as_f64());
+        writeln!(out, "{:>14.9}  {speed:>13.6}", time.as_f64())?;
     }
-    match io::stdout().write_all(table.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(outcome.map(drop)?),
-    }
+    Ok(outcome.map(drop)?)
 }

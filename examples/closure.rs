@@ -15,10 +15,13 @@
 //!
 //! Run it with `cargo run --example closure`.
 
-use std::collections::VecDeque;
-use std::error::Error;
-use std::io::{self, Write};
+mod console;
 
+use std::collections::VecDeque;
+use std::io::Write;
+use std::process::ExitCode;
+
+use console::{Console, Outcome};
 use devs::check::Check;
 use devs::prelude::*;
 use devs::resultant;
@@ -117,7 +120,7 @@ impl Atomic for Queue {
     }
 }
 
-fn demonstrate(out: &mut impl Write) -> Result<(), Box<dyn Error>> {
+fn demonstrate(out: &mut Console) -> Outcome {
     let check =
         |buggy| Check::new(move || Station { buggy }).input(Station::job, 1..100_u32).until(60);
 
@@ -135,10 +138,6 @@ fn demonstrate(out: &mut impl Write) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match demonstrate(&mut io::stdout()) {
-        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => Ok(()),
-        result => result,
-    }
+fn main() -> ExitCode {
+    console::run(demonstrate)
 }

@@ -8,7 +8,13 @@
 //! └───────────────────────────────┘
 //! ```
 
+mod console;
+
+use std::io::Write;
+use std::process::ExitCode;
+
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -128,7 +134,11 @@ impl Coupled for Frame {
     }
 }
 
-fn main() -> Result<(), devs::BoxError> {
+fn main() -> ExitCode {
+    console::run(run)
+}
+
+fn run(out: &mut Console) -> Outcome {
     let Args { period, service, observation, trace } = Args::parse();
 
     let mut net = Network::new("gpt");
@@ -141,12 +151,12 @@ fn main() -> Result<(), devs::BoxError> {
     trace.record(&mut sim, |sim| sim.run())?;
 
     let Transducer { arrived, solved, total_turnaround, .. } = *sim.find("frame/transducer")?;
-    println!("observation time  {observation}");
-    println!("jobs arrived      {arrived}");
-    println!("jobs solved       {solved}");
-    println!("throughput        {:.4}", solved as f64 / observation.as_f64());
+    writeln!(out, "observation time  {observation}")?;
+    writeln!(out, "jobs arrived      {arrived}")?;
+    writeln!(out, "jobs solved       {solved}")?;
+    writeln!(out, "throughput        {:.4}", solved as f64 / observation.as_f64())?;
     if solved > 0 {
-        println!("mean turnaround   {:.4}", total_turnaround.as_f64() / solved as f64);
+        writeln!(out, "mean turnaround   {:.4}", total_turnaround.as_f64() / solved as f64)?;
     }
     Ok(())
 }

@@ -7,11 +7,13 @@
 //!
 //! The unit of time is the mean service time.
 
-use std::error::Error;
-use std::io::{self, Write};
+mod console;
+
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
+use console::Console;
 use devs::experiment::blocks::{Queue, Server, Sink, Source, feed};
 use devs::experiment::{Dist, Experiment, Outcome, Results, Streams};
 use devs::prelude::*;
@@ -50,7 +52,7 @@ fn theory(load: f64) -> Option<[f64; 3]> {
     (load < 1.0).then(|| [load, load * load / (1.0 - load), 1.0 / (1.0 - load)])
 }
 
-fn study(args: &Args) -> Result<Results, Box<dyn Error>> {
+fn study(args: &Args) -> Result<Results, devs::BoxError> {
     let plan = Experiment::sweep("load", args.load.clone())
         .seed(args.seed)
         .replications(args.replications)
@@ -114,11 +116,11 @@ fn print_table(results: &Results, loads: &[f64], out: &mut impl Write) -> Outcom
     Ok(())
 }
 
-fn run(args: &Args) -> Outcome<()> {
+fn run(args: &Args, out: &mut Console) -> Outcome<()> {
     if !args.until.is_finite() || args.until <= args.warm_up {
         return Err(format!("--until must be finite and after --warm-up, {}", args.warm_up).into());
     }
-    let (results, out) = (study(args)?, &mut io::stdout());
+    let results = study(args)?;
     match (args.csv, args.json) {
         (true, _) => Ok(results.write_csv(out)?),
         (_, true) => Ok(results.write_json(out)?),
@@ -127,10 +129,5 @@ fn run(args: &Args) -> Outcome<()> {
 }
 
 fn main() -> ExitCode {
-    let Err(error) = run(&Args::parse()) else { return ExitCode::SUCCESS };
-    if error.downcast_ref().is_some_and(|e: &io::Error| e.kind() == io::ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
-    }
-    eprintln!("error: {error}");
-    ExitCode::FAILURE
+    console::run(|out| run(&Args::parse(), out))
 }

@@ -8,9 +8,14 @@
 //!                 └──────────────────────────────────────────────────┘
 //! ```
 
+mod console;
+
 use std::collections::VecDeque;
+use std::io::Write;
+use std::process::ExitCode;
 
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
 
 const SERVICE: Time = Time::units(4);
@@ -144,7 +149,11 @@ impl Atomic for Clients {
     }
 }
 
-fn main() -> Result<(), devs::BoxError> {
+fn main() -> ExitCode {
+    console::run(run)
+}
+
+fn run(out: &mut Console) -> Outcome {
     let args = Args::parse();
     let mut net = Network::new("site");
     let exit = net.output("done");
@@ -156,7 +165,7 @@ fn main() -> Result<(), devs::BoxError> {
     let mut sim =
         Simulation::with(net, if args.classic { Formalism::Classic } else { Formalism::Parallel })?;
     let finished = sim.record(exit)?;
-    println!(" time  sent  done  waiting  servers");
+    writeln!(out, " time  sent  done  waiting  servers")?;
     args.trace.record(&mut sim, |sim| {
         while sim.next_time().is_finite() {
             sim.run_until(sim.now() + Time::new(10))?;
@@ -167,9 +176,9 @@ fn main() -> Result<(), devs::BoxError> {
                 queue.len(),
                 "█".repeat(*servers)
             );
-            println!("{}", row.trim_end());
+            writeln!(out, "{}", row.trim_end())?;
         }
-        Ok::<_, devs::Error>(())
+        Outcome::Ok(())
     })?;
 
     let mut jobs: Vec<_> = sim.recorded(finished).iter().map(|(_, job)| *job).collect();
@@ -177,7 +186,12 @@ fn main() -> Result<(), devs::BoxError> {
     if !jobs.iter().copied().eq((0..sim[clients].sent).map(Job)) {
         return Err("a job was lost or done twice".into());
     }
-    println!("All {} jobs were done once each, by {} servers in all.", jobs.len(), sim[farm].hired);
+    writeln!(
+        out,
+        "All {} jobs were done once each, by {} servers in all.",
+        jobs.len(),
+        sim[farm].hired
+    )?;
     Ok(())
 }
 

@@ -9,7 +9,13 @@
 //! command. Under Classic DEVS `select` lets the policeman go first, so the command cancels the
 //! light's timer and yellow is never shown.
 
+mod console;
+
+use std::io::Write;
+use std::process::ExitCode;
+
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -117,7 +123,11 @@ impl Coupled for Crossing {
     }
 }
 
-fn main() -> Result<(), devs::Error> {
+fn main() -> ExitCode {
+    console::run(run)
+}
+
+fn run(out: &mut Console) -> Outcome {
     let args = Args::parse();
     for formalism in [Formalism::Parallel, Formalism::Classic] {
         let mut sim = Simulation::with(Crossing, formalism)?;
@@ -127,14 +137,15 @@ fn main() -> Result<(), devs::Error> {
         } else {
             sim.run_until(280)?;
         }
-        println!("{formalism:?} DEVS");
+        writeln!(out, "{formalism:?} DEVS")?;
         for (time, colour) in sim.recorded(shown) {
-            println!("{time:>6}  {colour:?}");
+            writeln!(out, "{time:>6}  {colour:?}")?;
         }
     }
-    println!(
+    writeln!(
+        out,
         "At 110 only Parallel DEVS shows yellow: under Classic the policeman is selected first."
-    );
+    )?;
     Ok(())
 }
 

@@ -60,7 +60,16 @@
 //!
 //! The manual is in the package's `docs` folder, and starts with `tutorial.md`.
 
-pub use devs_core::*;
+// All of the kernel but its seam, which is for the other crates.
+#[doc(inline)]
+pub use devs_core::{
+    AnyPort, ArraySize, Atomic, Bag, BoxError, Candidate, Component, ComponentId, ComponentInput,
+    ComponentKey, ComponentKind, ComponentOutput, ComponentPort, Context, Coupled, Coupling,
+    CouplingEnd, CouplingStart, Departure, Direction, Engine, Error, ErrorKind, Event, Formalism,
+    Handle, Input, Inputs, IntoTime, Message, Model, Network, Observer, ObserverHandle, Options,
+    Output, Outputs, OwnPort, Port, PortArray, Ports, Recording, Resultant, Simulation, Stop,
+    TextTrace, Time, TimeError, Transition, ports, resultant, textbook,
+};
 
 #[cfg(feature = "check")]
 #[doc(inline)]

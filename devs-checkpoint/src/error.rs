@@ -74,15 +74,9 @@ impl Error {
     }
 
     /// The path of the component that it concerns, if any. A very long one loses its middle.
-    pub fn component(&self) -> Option<&str> {
+    pub fn path(&self) -> Option<&str> {
         self.component.as_deref()
     }
-}
-
-/// What the kernel says of an error that it has not yet given a path.
-pub(crate) fn reason(error: &devs_core::Error) -> String {
-    let text = error.to_string();
-    text.split_once(": ").map_or(&*text, |(_, reason)| reason).to_owned()
 }
 
 impl Display for Error {

@@ -13,7 +13,6 @@ use devs_core::seam::snapshot::{Founder, Layout, References, Snapshot, View, por
 use serde_bytes::ByteBuf;
 
 use crate::cbor::Fault;
-use crate::error::reason;
 use crate::format::{
     Component, Coupling, Detached, Edits, Input, Inside, Kind, Member, Port, Run, Scope,
 };
@@ -120,7 +119,8 @@ impl Recorder<'_> {
         let state = state.map(|(codec, model)| self.value("its state", || (codec.save)(model)));
         let guards = entry.and_then(|(_, entry)| entry.guards).zip(view.behaviour());
         let guards = guards.map(|(save, model)| self.value("its guards", || save(model)));
-        let layout = view.layout().map_err(|error| Error::new(ErrorKind::Model, reason(&error)))?;
+        let layout =
+            view.layout().map_err(|error| Error::new(ErrorKind::Model, error.message()))?;
         let inside = layout.map(|layout| self.inside(view, layout, waiting)).transpose()?;
         Ok(Component {
             id: view.id(),
@@ -247,7 +247,7 @@ impl Recorder<'_> {
                 Ok(None) => self.run.detached[position].component = None,
                 Err(error) => {
                     return Err(
-                        Error::new(ErrorKind::Model, reason(&error)).at(self.run.path(root))
+                        Error::new(ErrorKind::Model, error.message()).at(self.run.path(root))
                     );
                 }
             }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use devs_core::Time;
-use devs_report::{ErrorKind, Format, Options};
+use devs_report::{ErrorKind, Format, TraceOptions};
 
 use crate::console::tell;
 use crate::source::is_standard_stream;
@@ -36,12 +36,12 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn execute(self) -> Outcome {
-        let window = Options::new()
+        let window = TraceOptions::new()
             .from(self.from.unwrap_or(Time::ZERO))
             .until(self.until.unwrap_or(Time::INFINITY));
-        let options = self.only.into_iter().fold(window, Options::only);
-        let options = self.title.into_iter().fold(options, Options::title);
-        let options = self.max_events.into_iter().fold(options, Options::max_events);
+        let options = self.only.into_iter().fold(window, TraceOptions::only);
+        let options = self.title.into_iter().fold(options, TraceOptions::title);
+        let options = self.max_events.into_iter().fold(options, TraceOptions::max_events);
         let output = self.output.clone().unwrap_or_else(|| self.trace.with_extension("html"));
         let converted = match is_standard_stream(&output) {
             true => devs_report::convert_to(&self.trace, io::stdout(), Format::Html, &options),

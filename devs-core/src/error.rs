@@ -131,6 +131,11 @@ impl Error {
         join(&self.0.path)
     }
 
+    /// What went wrong, without the path and the time.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
     /// The time of the error, if it arose in a run.
     pub fn time(&self) -> Option<Time> {
         self.0.time

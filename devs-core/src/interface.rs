@@ -34,7 +34,8 @@ pub enum Elements {
     Named(Arc<[String]>),
 }
 
-/// The size of a port array: a `usize`, or a list with a name for each element.
+/// The size of a port array: a `usize`, or a list with a name for each element. It is never
+/// implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not the size of a port array",
     note = "give a `usize`, or a list of names"

@@ -33,6 +33,7 @@ mod text_trace;
 mod time;
 mod wiring;
 
+#[doc(hidden)]
 pub mod seam;
 pub mod textbook;
 
@@ -52,8 +53,8 @@ pub use network::Network;
 pub use observer::{Departure, Event, Observer};
 pub use outputs::Outputs;
 pub use port::{
-    AnyPort, ComponentPort, CouplingEnd, CouplingStart, Input, Output, OwnPort, PortArray, Ports,
-    Source, Target,
+    AnyPort, ComponentInput, ComponentOutput, ComponentPort, CouplingEnd, CouplingStart, Input,
+    Output, OwnPort, PortArray, Ports,
 };
 pub use resultant::{Resultant, resultant};
 pub use simulation::{Engine, ObserverHandle, Options, Recording, Simulation, Stop};

@@ -13,8 +13,8 @@ use crate::model::Lift;
 use crate::part::{Composite, Part, Parts};
 use crate::wiring::{Mapping, Wiring};
 use crate::{
-    Candidate, ComponentKey, CouplingEnd, CouplingStart, Direction, Handle, Input, Message, Model,
-    Output, PortArray, Ports,
+    BoxError, Candidate, ComponentKey, CouplingEnd, CouplingStart, Direction, Error, ErrorKind,
+    Handle, Input, Message, Model, Output, PortArray, Ports,
 };
 
 /// A coupled model under construction.
@@ -193,6 +193,12 @@ impl<M: Ports> Network<M> {
     /// order in which they were added, and returns the position of the one that acts.
     pub fn select_with(&mut self, select: impl Fn(&[Candidate]) -> usize + Send + Sync + 'static) {
         self.wiring.select = crate::wiring::Select::function(select);
+    }
+
+    /// Refuses the model, for instance for a bad parameter. Making the [`Simulation`](crate::Simulation)
+    /// then gives this error, with the model's path.
+    pub fn fail(&mut self, error: impl Into<BoxError>) {
+        self.wiring.refuse(Error::caused_by(ErrorKind::Model, error.into()));
     }
 
     pub(crate) fn into_composite(self) -> Composite {

@@ -9,7 +9,7 @@ use crate::message::{Letter, Parcel};
 use crate::model::HasComponents;
 use crate::port::Sealed;
 use crate::wiring::Address;
-use crate::{Context, Message, Model, Output, Ports, Target};
+use crate::{ComponentInput, Context, Message, Model, Output, Ports};
 
 /// The output bag of a model `M`, which its output function fills.
 pub struct Outputs<'a, M> {
@@ -75,7 +75,7 @@ impl<M: Ports> Outputs<'_, M> {
     /// Sends a message from a dynamic coupled model straight to one of its components.
     ///
     /// It needs no coupling, and comes first in the component's bag.
-    pub fn send_to<T: Message, K: HasComponents>(&mut self, port: Target<T>, message: T)
+    pub fn send_to<T: Message, K: HasComponents>(&mut self, port: ComponentInput<T>, message: T)
     where
         M: Model<K>,
     {

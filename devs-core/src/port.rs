@@ -1,7 +1,8 @@
 //! Typed ports.
 //!
 //! A model names its own ports with an [`Input`] or an [`Output`], such as `Self::job`. Its parent
-//! names the same ports, through a handle, with a [`Target`] or a [`Source`], such as `server.job`.
+//! names the same ports, through a handle, with a [`ComponentInput`] or a [`ComponentOutput`], such
+//! as `server.job`.
 
 mod declare;
 
@@ -89,7 +90,7 @@ pub struct Output<T, M = ()> {
 /// An input port of one component, such as `server.job`, where a coupling can end.
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
-pub struct Target<T> {
+pub struct ComponentInput<T> {
     component: ComponentKey,
     key: PortKey,
     marker: PhantomData<fn() -> T>,
@@ -98,19 +99,19 @@ pub struct Target<T> {
 /// An output port of one component, such as `server.done`, where a coupling can start.
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
-pub struct Source<T> {
+pub struct ComponentOutput<T> {
     component: ComponentKey,
     key: PortKey,
     marker: PhantomData<fn() -> T>,
 }
 
-impl<T> Source<T> {
+impl<T> ComponentOutput<T> {
     pub(crate) fn new(component: ComponentKey, key: PortKey) -> Self {
         Self { component, key, marker: PhantomData }
     }
 }
 
-impl<T> Hash for Source<T> {
+impl<T> Hash for ComponentOutput<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.component, self.key).hash(state);
     }
@@ -146,7 +147,7 @@ mod sealed {
 
 pub(crate) use sealed::Sealed;
 
-/// Any single port: an [`Input`], an [`Output`], a [`Source`] or a [`Target`].
+/// Any single port: an [`Input`], an [`Output`], a [`ComponentOutput`] or a [`ComponentInput`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a single port",
     note = "choose one port of an array with `.at(index)`"
@@ -177,14 +178,14 @@ pub trait CouplingEnd<M>: AnyPort {}
 /// A port as the model type `M` names it: an [`Input`] or an [`Output`].
 #[diagnostic::on_unimplemented(message = "`{Self}` is not one of `{M}`'s own ports")]
 pub trait OwnPort<M>: AnyPort {
-    /// The same port as the parent names it: a [`Target`] or a [`Source`].
+    /// The same port as the parent names it: a [`ComponentInput`] or a [`ComponentOutput`].
     type Outside: AnyPort;
 
     #[doc(hidden)]
     fn __outside(self, component: ComponentKey) -> Self::Outside;
 }
 
-/// A port of one component: a [`Source`] or a [`Target`].
+/// A port of one component: a [`ComponentOutput`] or a [`ComponentInput`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a component's port",
     note = "name it through the component's handle, as in `server.done`"
@@ -270,5 +271,5 @@ macro_rules! port_pair {
     };
 }
 
-port_pair!(Input is CouplingStart, Target is CouplingEnd);
-port_pair!(Output is CouplingEnd, Source is CouplingStart);
+port_pair!(Input is CouplingStart, ComponentInput is CouplingEnd);
+port_pair!(Output is CouplingEnd, ComponentOutput is CouplingStart);

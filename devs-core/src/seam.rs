@@ -39,7 +39,9 @@ pub mod snapshot {
     };
 }
 
-use crate::{Component, Direction, Error, Message, Options, OwnPort, Port, Simulation, Source};
+use crate::{
+    Component, ComponentOutput, Direction, Error, Message, Options, OwnPort, Port, Simulation,
+};
 
 /// Makes a run use this driver in place of the one that its models ask for.
 pub fn with_driver(
@@ -67,13 +69,13 @@ pub fn interface_of(component: Component<'_>) -> &std::sync::Arc<Interface> {
 /// The components' outputs of type `T` that a dynamic model observes.
 pub fn observed_outputs<T: Message>(
     model: Component<'_>,
-) -> impl Iterator<Item = (Source<T>, Component<'_>, Port<'_>)> {
+) -> impl Iterator<Item = (ComponentOutput<T>, Component<'_>, Port<'_>)> {
     model.wiring().into_iter().flat_map(move |wiring| {
         let watches = wiring.editable.iter().flat_map(|editable| &editable.observed);
         watches.filter(|watch| watch.direction == Direction::Output).filter_map(move |watch| {
             let component = model.member(watch.end.member);
             let port = component.port(Direction::Output, watch.end.port);
-            let source = Source::new(wiring.key(watch.end.member), port.key);
+            let source = ComponentOutput::new(wiring.key(watch.end.member), port.key);
             port.carries::<T>().then_some((source, component, port))
         })
     })

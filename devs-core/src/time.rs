@@ -2,12 +2,14 @@
 
 mod convert;
 mod decimal;
+mod factor;
 
 use std::cmp::Ordering;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 pub use convert::IntoTime;
+use factor::Factor;
 
 const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
 
@@ -19,7 +21,7 @@ const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
 /// ```
 /// use devs_core::Time;
 ///
-/// assert_eq!(Time::new(0.1) + Time::new(0.2), Time::new(0.3));
+/// assert_eq!(Time::new(0.1) + 0.2, Time::new(0.3));
 /// assert_eq!("2.50".parse::<Time>()?.to_string(), "2.5");
 /// assert!(Time::try_new(-2).is_err());
 /// # Ok::<(), devs_core::TimeError>(())
@@ -231,12 +233,13 @@ impl PartialOrd for Time {
     }
 }
 
-impl Add for Time {
+impl<T: IntoTime> Add<T> for Time {
     type Output = Self;
 
     #[inline]
     #[track_caller]
-    fn add(self, other: Self) -> Self {
+    fn add(self, other: T) -> Self {
+        let other = Self::new(other);
         match self.checked_add(other) {
             Some(sum) => sum,
             None => reject_sum(self, other),
@@ -244,12 +247,13 @@ impl Add for Time {
     }
 }
 
-impl Sub for Time {
+impl<T: IntoTime> Sub<T> for Time {
     type Output = Self;
 
     #[inline]
     #[track_caller]
-    fn sub(self, other: Self) -> Self {
+    fn sub(self, other: T) -> Self {
+        let other = Self::new(other);
         match self.checked_sub(other) {
             Some(difference) => difference,
             None => reject_difference(self, other),
@@ -257,31 +261,31 @@ impl Sub for Time {
     }
 }
 
-impl Mul<u64> for Time {
+impl<F: Factor> Mul<F> for Time {
     type Output = Self;
 
+    /// Exact for an integer. With a float, the product is rounded as [`Time::new`] rounds.
     #[track_caller]
-    fn mul(self, factor: u64) -> Self {
-        match self.checked_mul(factor) {
-            Some(product) => product,
-            None if factor == 0 => reject(TimeError::NotANumber),
-            None => reject(TimeError::Overflow(format!("{self} * {factor}"))),
+    fn mul(self, factor: F) -> Self {
+        match factor.times(self) {
+            Ok(product) => product,
+            Err(error) => reject(error),
         }
     }
 }
 
-impl AddAssign for Time {
+impl<T: IntoTime> AddAssign<T> for Time {
     #[inline]
     #[track_caller]
-    fn add_assign(&mut self, other: Self) {
+    fn add_assign(&mut self, other: T) {
         *self = *self + other;
     }
 }
 
-impl SubAssign for Time {
+impl<T: IntoTime> SubAssign<T> for Time {
     #[inline]
     #[track_caller]
-    fn sub_assign(&mut self, other: Self) {
+    fn sub_assign(&mut self, other: T) {
         *self = *self - other;
     }
 }

@@ -5,7 +5,7 @@ use crate::Failures;
 /// Why an experiment, a distribution or a statistic could not be had.
 #[derive(thiserror::Error)]
 #[non_exhaustive]
-pub enum ExperimentError {
+pub enum Error {
     /// A parameter is out of its range.
     #[error("{what} must be {expected}, but it is {found}")]
     #[non_exhaustive]
@@ -52,13 +52,13 @@ pub enum ExperimentError {
 }
 
 /// Shows the message, because this is what a `main` that returns the error prints.
-impl std::fmt::Debug for ExperimentError {
+impl std::fmt::Debug for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         std::fmt::Display::fmt(self, f)
     }
 }
 
-pub(crate) type Result<T, E = ExperimentError> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub(crate) fn require(
     holds: bool,
@@ -70,7 +70,7 @@ pub(crate) fn require(
         return Ok(());
     }
     let (what, expected, found) = (what.into(), expected.into(), format!("{found:?}"));
-    Err(ExperimentError::Parameter { what, expected, found })
+    Err(Error::Parameter { what, expected, found })
 }
 
 pub(crate) fn require_positive(what: &str, value: f64) -> Result<()> {
@@ -83,7 +83,7 @@ pub(crate) fn require_distinct<'a>(
 ) -> Result<()> {
     let mut seen = std::collections::HashSet::new();
     match names.into_iter().find(|name| !seen.insert(*name)) {
-        Some(name) => Err(ExperimentError::Duplicate { kind, name: name.into() }),
+        Some(name) => Err(Error::Duplicate { kind, name: name.into() }),
         None => Ok(()),
     }
 }
@@ -94,7 +94,7 @@ pub(crate) fn find<'a>(
     name: &str,
     names: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<usize> {
-    names.clone().position(|known| known == name).ok_or_else(|| ExperimentError::Unknown {
+    names.clone().position(|known| known == name).ok_or_else(|| Error::Unknown {
         kind,
         name: name.into(),
         known: names.map(Into::into).collect(),

@@ -13,7 +13,7 @@ use crate::Streams;
 use crate::error::{Result, find};
 
 /// What one replication gives: its measures, such as `[("wait", 3.2), ("busy", 0.8)]`, or any error.
-pub type Outcome<M> = std::result::Result<M, Box<dyn std::error::Error>>;
+pub type Outcome<M> = Result<M, devs_core::BoxError>;
 
 /// A plan: designs of type `D`, each to be replicated on all cores.
 ///
@@ -32,7 +32,7 @@ pub type Outcome<M> = std::result::Result<M, Box<dyn std::error::Error>>;
 /// })?;
 /// println!("{results}");
 /// assert!(results.interval("mean=2, parts=5", "first failure", 0.999)?.contains(2.0 / 5.0));
-/// # Ok::<(), devs_experiment::ExperimentError>(())
+/// # Ok::<(), devs_experiment::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use = "an experiment does nothing until it is run"]

@@ -17,7 +17,7 @@ pub mod real_time;
 mod results;
 mod statistics;
 
-pub use error::ExperimentError;
+pub use error::Error;
 pub use experiment::{Experiment, Failure, Failures, Outcome, Selection};
 /// Every distribution here can be drawn from a [`Stream`].
 pub use rand_distr;

@@ -6,7 +6,7 @@ mod table;
 
 use std::collections::BTreeMap;
 
-use crate::error::{ExperimentError, Result, find};
+use crate::error::{Error, Result, find};
 use crate::{Comparison, Interval};
 
 /// The heading of the replication's index, which no factor or measure may take.
@@ -121,7 +121,7 @@ impl Results {
         for pair in self.designs.windows(2) {
             let [a, b] = [0, 1].map(|side| pair[side].column(column).map(|(index, _)| index));
             if !a.eq(b) {
-                return Err(ExperimentError::Mismatch(format!(
+                return Err(Error::Mismatch(format!(
                     "designs {:?} and {:?} cannot be paired: they do not have {measure:?} in the \
                      same replications",
                     pair[0].name, pair[1].name
@@ -139,7 +139,7 @@ impl Results {
     /// If the seeds or designs differ, or both have a replication, which would then count twice.
     /// Nothing is added in that case.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
-        let refuse = |why: String| Err(ExperimentError::Mismatch(format!("cannot merge: {why}")));
+        let refuse = |why: String| Err(Error::Mismatch(format!("cannot merge: {why}")));
         if self.seed != other.seed {
             return refuse(format!("the seeds are {} and {}", self.seed, other.seed));
         }

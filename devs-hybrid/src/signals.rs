@@ -8,7 +8,7 @@ use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 
 use devs_core::seam::{HasComponents, Interface, port_index};
-use devs_core::{BoxError, Context, Input, Model, Ports, Source, Time};
+use devs_core::{BoxError, ComponentOutput, Context, Input, Model, Ports, Time};
 
 pub use outputs::SignalOutputs;
 pub(crate) use outputs::{Outlet, RawSignalOutputs};
@@ -51,7 +51,7 @@ impl<'a, M: Ports> Signals<'a, M> {
 
     /// The value of a component's output that a dynamic coupled model
     /// [observes](devs_dynamic::Structure::observe).
-    pub fn observed<K: HasComponents>(&self, port: Source<Signal>) -> f64
+    pub fn observed<K: HasComponents>(&self, port: ComponentOutput<Signal>) -> f64
     where
         M: Model<K>,
     {

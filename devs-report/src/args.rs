@@ -7,7 +7,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use devs_core::{Simulation, Time};
 
 use crate::error::Problem;
-use crate::{Format, Options, TraceWriter};
+use crate::{Format, TraceOptions, TraceWriter};
 
 /// The arguments `--trace FILE` and `--report FILE`, with their filters.
 ///
@@ -74,10 +74,10 @@ impl TraceArgs {
         simulation: &mut Simulation,
         run: impl FnOnce(&mut Simulation) -> Result<T, E>,
     ) -> Result<T, E> {
-        let window = Options::new()
+        let window = TraceOptions::new()
             .from(self.trace_from.unwrap_or(Time::ZERO))
             .until(self.trace_until.unwrap_or(Time::INFINITY));
-        let options = self.trace_only.iter().fold(window, Options::only);
+        let options = self.trace_only.iter().fold(window, TraceOptions::only);
         let reports = self.report.iter().map(|file| TraceWriter::create_as(file, Format::Html));
         let writers = self.trace.iter().map(TraceWriter::create).chain(reports);
         let handles: Vec<_> = writers

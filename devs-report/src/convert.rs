@@ -8,7 +8,7 @@ use crate::error::Problem;
 use crate::pipeline::Pipeline;
 use crate::reader::Reader;
 use crate::record::Event;
-use crate::{Error, ErrorKind, Format, Options, Warning};
+use crate::{Error, ErrorKind, Format, TraceOptions, Warning};
 
 /// Makes a report, or any other [`Format`] that the extension of `output` names, from a JSON Lines trace.
 ///
@@ -24,7 +24,7 @@ use crate::{Error, ErrorKind, Format, Options, Warning};
 pub fn convert(
     trace: impl AsRef<Path>,
     output: impl AsRef<Path>,
-    options: &Options,
+    options: &TraceOptions,
 ) -> Result<Vec<Warning>, Error> {
     let (trace, output) = (trace.as_ref(), output.as_ref());
     let format = Format::of(output).ok_or_else(|| Problem::Extension.in_file(output))?;
@@ -54,7 +54,7 @@ pub fn convert_to(
     trace: impl AsRef<Path>,
     output: impl Write + Send + 'static,
     format: Format,
-    options: &Options,
+    options: &TraceOptions,
 ) -> Result<Vec<Warning>, Error> {
     let trace = trace.as_ref();
     options.check().map_err(Problem::into_error)?;

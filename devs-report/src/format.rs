@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::Options;
+use crate::TraceOptions;
 use crate::sink::{Csv, Dot, JsonLines, Page, Sink, Vcd};
 
 /// A kind of file that a run can be written to.
@@ -38,7 +38,7 @@ impl Format {
     pub(crate) fn sink(
         self,
         out: Box<dyn Write + Send>,
-        options: &Options,
+        options: &TraceOptions,
         filters: Vec<String>,
     ) -> io::Result<Box<dyn Sink>> {
         let out = BufWriter::new(out);

@@ -6,7 +6,7 @@
 //! - With the feature `clap`, `TraceArgs` gives a program `--trace FILE` and `--report FILE`.
 //!
 //! A run and a stored trace take the same way: each becomes a stream of records, which is filtered
-//! by the [`Options`] and handed to the writer for the format. So both give the same file.
+//! by the [`TraceOptions`] and handed to the writer for the format. So both give the same file.
 
 #[cfg(feature = "clap")]
 mod args;
@@ -30,5 +30,5 @@ pub use convert::{convert, convert_to};
 pub use diagram::dot;
 pub use error::{Error, ErrorKind, Warning};
 pub use format::Format;
-pub use options::Options;
+pub use options::TraceOptions;
 pub use writer::TraceWriter;

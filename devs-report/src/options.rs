@@ -7,11 +7,11 @@ use crate::error::Problem;
 /// Which part of a run to write. By default, all of it.
 ///
 /// ```
-/// let options = devs_report::Options::new().only("plant/oven").from(100).until(250.5);
+/// let options = devs_report::TraceOptions::new().only("plant/oven").from(100).until(250.5);
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Options {
+pub struct TraceOptions {
     pub(crate) only: Vec<String>,
     pub(crate) from: Time,
     pub(crate) until: Time,
@@ -21,7 +21,7 @@ pub struct Options {
     pub(crate) max_text: usize,
 }
 
-impl Default for Options {
+impl Default for TraceOptions {
     fn default() -> Self {
         Self {
             only: Vec::new(),
@@ -35,7 +35,7 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl TraceOptions {
     /// The whole run.
     pub fn new() -> Self {
         Self::default()

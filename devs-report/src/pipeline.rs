@@ -9,7 +9,7 @@ use crate::record::{Event, Record};
 use crate::selection::Selection;
 use crate::sink::Sink;
 use crate::structure::Structure;
-use crate::{Format, Options, Warning};
+use crate::{Format, TraceOptions, Warning};
 
 pub(crate) struct Pipeline {
     structure: Structure,
@@ -36,7 +36,7 @@ impl Pipeline {
     pub(crate) fn new(
         out: Box<dyn Write + Send>,
         format: Format,
-        options: &Options,
+        options: &TraceOptions,
         mut filters: Vec<String>,
     ) -> Result<Self, Problem> {
         filters.extend(options.filters());

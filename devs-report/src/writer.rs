@@ -10,7 +10,7 @@ use devs_core::{BoxError, Component, Event, Observer, Time};
 use crate::capture::Capture;
 use crate::error::Problem;
 use crate::pipeline::Pipeline;
-use crate::{Error, Format, Options, Warning};
+use crate::{Error, Format, TraceOptions, Warning};
 
 /// Writes a run as a trace, a diagram or a report.
 ///
@@ -33,7 +33,7 @@ use crate::{Error, Format, Options, Warning};
 #[must_use = "a writer does nothing until it is given to `Simulation::observe`"]
 pub struct TraceWriter {
     file: Option<PathBuf>,
-    options: Options,
+    options: TraceOptions,
     stage: Stage,
     warnings: Vec<Warning>,
 }
@@ -63,7 +63,7 @@ impl TraceWriter {
     }
 
     /// Chooses which part of the run to write.
-    pub fn options(mut self, options: Options) -> Self {
+    pub fn options(mut self, options: TraceOptions) -> Self {
         self.options = options;
         self
     }
@@ -74,7 +74,7 @@ impl TraceWriter {
     }
 
     fn ready(file: Option<PathBuf>, stage: Stage) -> Self {
-        Self { file, options: Options::new(), stage, warnings: Vec::new() }
+        Self { file, options: TraceOptions::new(), stage, warnings: Vec::new() }
     }
 
     fn open(&mut self, now: Time, top: Component) -> Result<(), Problem> {

@@ -14,10 +14,10 @@ fn ring(length: usize) -> Result<Text, devs_tsm::Error> {
         .state("idle", State::steady().on("in", "hot"))
         .state("hot", State::transitory(0, "idle").output("out"))
         .build()?;
-    let mut ring = TsmNetwork::builder("ring").inputs(["go"]).couple("go", "r0.in");
+    let mut ring = TsmNetwork::builder("ring").inputs(["go"]).connect("go", "r0.in");
     for number in 0..length {
         ring = ring.component(format!("r{number}"), &relay);
-        ring = ring.couple(format!("r{number}.out"), format!("r{}.in", (number + 1) % length));
+        ring = ring.connect(format!("r{number}.out"), format!("r{}.in", (number + 1) % length));
     }
     Ok(Text::new("ring.json", &Definition::from(ring.build()?).to_json()))
 }

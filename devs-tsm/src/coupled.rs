@@ -1,6 +1,9 @@
 //! A network as a coupled model.
 
-use devs_core::{ComponentKey, Coupled, Input, Network, Output, PortArray, Source, Target, ports};
+use devs_core::{
+    ComponentInput, ComponentKey, ComponentOutput, Coupled, Input, Network, Output, PortArray,
+    ports,
+};
 
 use crate::error::Within;
 use crate::{Definition, Error, TsmNetwork};
@@ -51,8 +54,8 @@ impl CoupledTsm {
 /// A component of either kind, once added.
 struct Member {
     key: ComponentKey,
-    inputs: PortArray<Target<()>>,
-    outputs: PortArray<Source<()>>,
+    inputs: PortArray<ComponentInput<()>>,
+    outputs: PortArray<ComponentOutput<()>>,
 }
 
 impl Coupled for CoupledTsm {

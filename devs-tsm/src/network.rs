@@ -29,9 +29,9 @@ pub(crate) use flat::{Effect, Flat, Slot, Timer, enter};
 ///     .outputs(["end"])
 ///     .component("first", &delay)
 ///     .component("second", &delay)
-///     .couple("start", "first.in")
-///     .couple("first.out", "second.in")
-///     .couple("second.out", "end")
+///     .connect("start", "first.in")
+///     .connect("first.out", "second.in")
+///     .connect("second.out", "end")
 ///     .build()?;
 /// assert_eq!(line.close(100)?.states().len(), 3);
 /// # Ok::<(), devs_tsm::Error>(())

@@ -1,7 +1,7 @@
 //! The line's data, its two designs and its couplings. Times are in seconds.
 
 use devs::experiment::blocks::{Queue, Sink};
-use devs::experiment::{Dist, ExperimentError, Streams};
+use devs::experiment::{self, Dist, Streams};
 use devs::prelude::*;
 
 use crate::operator::Operator;
@@ -47,7 +47,7 @@ pub(crate) fn build(
     data: &[Data; 6],
     design: &Design,
     streams: &Streams,
-) -> Result<(Network, Handle<Sink<(), Time>>), ExperimentError> {
+) -> Result<(Network, Handle<Sink<(), Time>>), experiment::Error> {
     let mut net = Network::new("line");
     let mut stations = Vec::new();
     for (index, data) in data.iter().enumerate() {
@@ -77,7 +77,7 @@ pub(crate) fn build(
 
 /// Each source of chance has a stream of its own, so a station's n-th unit takes as long, and its
 /// n-th failure comes after as much use, in both designs.
-fn equip(data: &Data, index: usize, streams: &Streams) -> Result<Equipment, ExperimentError> {
+fn equip(data: &Data, index: usize, streams: &Streams) -> Result<Equipment, experiment::Error> {
     let around = |mean, spread| Dist::uniform(mean - spread, mean + spread);
     let failures = match data.failures {
         Some((busy_time, repair, spread)) => Some(Failures {

@@ -9,16 +9,19 @@
 //! The case is from Banks, Carson, Nelson and Nicol, *Discrete-Event System Simulation*.
 //! docs/experiments.md says how we read what its description leaves open.
 
+#[path = "../console/mod.rs"]
+mod console;
 mod line;
 mod operator;
 mod station;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
+use console::Console;
 use devs::experiment::{Experiment, Interval, Outcome, Streams};
 use devs::prelude::*;
 use devs::report::TraceArgs;
@@ -34,7 +37,7 @@ fn units_per_shift(
 ) -> Outcome<f64> {
     let (line, shipped) = line::build(data, design, streams)?;
     let mut sim = Simulation::new(line)?;
-    sim.run_until(WARM_UP + SHIFT * shifts.into())?;
+    sim.run_until(WARM_UP + SHIFT * shifts)?;
     Ok(sim[shipped].ages().count() as f64 / f64::from(shifts))
 }
 
@@ -75,16 +78,16 @@ struct Args {
     trace: TraceArgs,
 }
 
-fn run(args: &Args) -> Outcome<()> {
+fn run(args: &Args, out: &mut Console) -> Outcome<()> {
     let Args { days, replications, seed, .. } = *args;
     let plan = plan().seed(seed).replications(replications).threads(args.threads);
     if args.trace.files().next().is_some() {
         let (design, streams) = plan.replication("baseline", 0)?;
         let mut sim = Simulation::new(line::build(&STATIONS, design, &streams)?.0)?;
-        args.trace.record(&mut sim, |sim| sim.run_until(WARM_UP + SHIFT * (3 * days).into()))?;
+        args.trace.record(&mut sim, |sim| sim.run_until(WARM_UP + SHIFT * (3 * days)))?;
     }
     let (baseline, gain) = study(plan, 3 * days)?;
-    let mut out = io::stdout();
+
     if args.json {
         let means = serde_json::json!({ "baseline": baseline.mean(), "gain": gain.mean() });
         return Ok(writeln!(out, "{means}")?);
@@ -102,15 +105,5 @@ fn run(args: &Args) -> Outcome<()> {
 }
 
 fn main() -> ExitCode {
-    match run(&Args::parse()) {
-        Err(error) if !is_closed_pipe(&*error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-        _ => ExitCode::SUCCESS,
-    }
-}
-
-fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
-    error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
+    console::run(|out| run(&Args::parse(), out))
 }

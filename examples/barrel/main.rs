@@ -1,11 +1,18 @@
 //! Runs the barrel filler in `model.rs` on timed inputs, and minimises it.
 
+#[path = "../console/mod.rs"]
+mod console;
 mod model;
 mod play;
 
 use std::io::{self, Write};
+use std::process::ExitCode;
 
-fn main() -> Result<(), devs::BoxError> {
+fn main() -> ExitCode {
+    console::run(|_| run())
+}
+
+fn run() -> console::Outcome {
     let filler = model::filler()?;
     play::play(&filler, include_str!("../data/tsm/barrel.input.csv"))?;
 

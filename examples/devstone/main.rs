@@ -1,17 +1,26 @@
 //! The DEVStone benchmark, in which many components act at once. The models are in `model.rs`.
 
+#[path = "../console/mod.rs"]
+mod console;
 mod model;
 
+use std::io::Write;
+use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
 use model::{Counts, Shape};
 
 /// Larger models would not fit the memory of most machines.
 const MOST_ATOMICS: u128 = 20_000_000;
 
-fn main() -> Result<(), devs::BoxError> {
+fn main() -> ExitCode {
+    console::run(run)
+}
+
+fn run(out: &mut Console) -> Outcome {
     let Args { shape, width, depth, json, trace } = Args::parse();
     let level =
         u128::from(width) * if shape == Shape::HoMod { u128::from(width) / 2 + 1 } else { 1 };
@@ -34,12 +43,13 @@ fn main() -> Result<(), devs::BoxError> {
             "atomics": atomics, "internal": internal, "external": external, "messages": messages,
             "build_seconds": build_seconds, "run_seconds": run_seconds,
         });
-        println!("{object}");
+        writeln!(out, "{object}")?;
     } else {
-        println!(
+        writeln!(
+            out,
             "{atomics} atomics, {internal} internal and {external} external transitions, {messages} messages"
-        );
-        println!("built in {build_seconds:.3} s, run in {run_seconds:.3} s");
+        )?;
+        writeln!(out, "built in {build_seconds:.3} s, run in {run_seconds:.3} s")?;
     }
     Ok(())
 }

@@ -13,6 +13,8 @@
 //! source to the sink. The queue and the oven are dynamic coupled models, and know no kind of
 //! workpiece. Start with `workpiece.rs` and `stations.rs`.
 
+#[path = "../console/mod.rs"]
+mod console;
 mod kinds;
 mod plant;
 mod rod;
@@ -27,6 +29,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::input::Text;
 use devs::prelude::*;
 use devs::{BoxError, report::TraceArgs};
@@ -48,12 +51,10 @@ struct Args {
 }
 
 fn main() -> ExitCode {
-    let Err(error) = execute(&Args::parse()) else { return ExitCode::SUCCESS };
-    let _ = writeln!(io::stderr(), "error: {error}");
-    ExitCode::FAILURE
+    console::run(|out| execute(&Args::parse(), out))
 }
 
-fn execute(args: &Args) -> Result<(), BoxError> {
+fn execute(args: &Args, out: &mut Console) -> Outcome {
     let scenario = read_scenario(args)?;
     let mut run = Run::new(&scenario, Options::new(), Ode::new())?;
     let mut outcome = run.progress.finish(&mut run.sim);
@@ -64,10 +65,8 @@ fn execute(args: &Args) -> Result<(), BoxError> {
         outcome = args.trace.record(&mut run.sim, |sim| run.progress.finish(sim));
     }
     let print = if args.csv { table::csv } else { table::readable };
-    match print(&mut io::stdout().lock(), run.progress.log(&run.sim)) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => outcome,
-    }
+    print(out, run.progress.log(&run.sim))?;
+    outcome
 }
 
 fn read_scenario(args: &Args) -> Result<Scenario, BoxError> {

@@ -1,13 +1,22 @@
 //! The tokens benchmark, in which few components act at a time. The model is in `model.rs`.
 
+#[path = "../console/mod.rs"]
+mod console;
 mod model;
 
+use std::io::Write;
+use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
+use console::{Console, Outcome};
 use devs::prelude::*;
 
-fn main() -> Result<(), devs::Error> {
+fn main() -> ExitCode {
+    console::run(run)
+}
+
+fn run(out: &mut Console) -> Outcome {
     let args = Args::parse();
     let start = Instant::now();
     let mut sim = Simulation::new(model::network(args.stations as usize))?;
@@ -21,12 +30,13 @@ fn main() -> Result<(), devs::Error> {
 
     let events: u64 = sim.models::<model::Station>().map(|station| station.served).sum();
     if args.json {
-        println!(
+        writeln!(
+            out,
             "{}",
             serde_json::json!({ "events": events, "build_seconds": build_seconds, "run_seconds": run_seconds })
-        );
+        )?;
     } else {
-        println!("{events} events; built in {build_seconds:.3} s, run in {run_seconds:.3} s");
+        writeln!(out, "{events} events; built in {build_seconds:.3} s, run in {run_seconds:.3} s")?;
     }
     Ok(())
 }

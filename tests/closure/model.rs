@@ -7,8 +7,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use devs::{
-    Atomic, Bag, ComponentKey, Context, Coupled, Formalism, Inputs, Message, Network, Outputs,
-    PortArray, Source, Target, Time, Transition, ports, resultant,
+    Atomic, Bag, ComponentInput, ComponentKey, ComponentOutput, Context, Coupled, Formalism,
+    Inputs, Message, Network, Outputs, PortArray, Time, Transition, ports, resultant,
 };
 
 use super::cell::{Cell, Entry, Letter, Reading};
@@ -163,8 +163,8 @@ ports!(Assembly {
 /// A member's handle without its type.
 struct Member {
     key: ComponentKey,
-    inputs: (PortArray<Target<u32>>, PortArray<Target<String>>, usize),
-    outputs: (PortArray<Source<u32>>, PortArray<Source<String>>, usize),
+    inputs: (PortArray<ComponentInput<u32>>, PortArray<ComponentInput<String>>, usize),
+    outputs: (PortArray<ComponentOutput<u32>>, PortArray<ComponentOutput<String>>, usize),
 }
 
 impl Coupled for Assembly {

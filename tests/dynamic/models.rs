@@ -53,7 +53,9 @@ impl Atomic for Alarm {
 }
 
 /// A static coupled model around one component.
-pub(super) struct Shell(pub(super) Box<dyn FnOnce(&mut Network<Shell>) -> Handle<Node> + Send>);
+pub(super) struct Shell(pub(super) Box<Fill>);
+
+type Fill = dyn FnOnce(&mut Network<Shell>) -> Handle<Node> + Send;
 
 ports!(Shell as Node);
 

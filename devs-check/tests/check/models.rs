@@ -22,7 +22,7 @@ impl Server {
 
 impl Atomic for Server {
     fn time_advance(&self) -> Time {
-        self.jobs.front().map_or(Time::INFINITY, |&job| Time::new(0.1) * job.into() - self.served)
+        self.jobs.front().map_or(Time::INFINITY, |&job| Time::new(0.1) * job - self.served)
     }
     fn output(&self, out: &mut Outputs<Self>) {
         out.send_all(Self::done, self.jobs.front().copied());

@@ -10,7 +10,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::cbor::{Fault, decode, encode};
-use crate::error::reason;
 use crate::format::Kind;
 
 /// A running static coupled model has no value, only its type's name.
@@ -120,5 +119,5 @@ pub(crate) fn through<R>(
     code: impl FnOnce() -> Result<R, Fault>,
 ) -> Result<R, Fault> {
     let result = references.lend(|| seam::call(Time::ZERO, |_| code()));
-    result.unwrap_or_else(|error| Err(Fault::new(reason(&error))))
+    result.unwrap_or_else(|error| Err(Fault::new(error.message())))
 }

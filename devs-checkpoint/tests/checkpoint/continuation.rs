@@ -160,7 +160,7 @@ fn a_model_20_000_deep_is_saved_and_restored_on_a_small_stack() {
         let mut sim = again(&sim, Nest(20_000), &registry()).unwrap();
         sim.run_until(4).unwrap();
         let error = Checkpoint::capture(&sim, &Registry::new()).unwrap_err();
-        assert!(error.component().unwrap().contains("/(19977 more)/"), "{error}");
+        assert!(error.path().unwrap().contains("/(19977 more)/"), "{error}");
         sim.models::<Ticker>().next().unwrap().count
     };
     let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(deep).unwrap();

@@ -69,7 +69,7 @@ fn each_difference_in_structure_is_named_with_its_place() {
         ("select", "top", "its select has changed"),
     ] {
         let result = saved.restore(model(change), &registry());
-        assert_eq!(result.as_ref().unwrap_err().component().unwrap_or(""), place, "{change}");
+        assert_eq!(result.as_ref().unwrap_err().path().unwrap_or(""), place, "{change}");
         assert_refused(result, ErrorKind::DifferentModel, &[words]);
     }
     assert_refused(saved.restore(model("mistake"), &registry()), ErrorKind::Model, &["named a"]);

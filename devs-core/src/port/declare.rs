@@ -144,8 +144,8 @@ macro_rules! __ports {
 macro_rules! __port {
     (own in $message:ty, $model:ty) => { $crate::Input<$message, $model> };
     (own out $message:ty, $model:ty) => { $crate::Output<$message, $model> };
-    (outside in $message:ty) => { $crate::Target<$message> };
-    (outside out $message:ty) => { $crate::Source<$message> };
+    (outside in $message:ty) => { $crate::ComponentInput<$message> };
+    (outside out $message:ty) => { $crate::ComponentOutput<$message> };
     (direction in) => { $crate::Direction::Input };
     (direction out) => { $crate::Direction::Output };
     (type [$($size:tt)+] $port:ty) => { $crate::PortArray<$port> };

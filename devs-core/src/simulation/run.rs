@@ -91,8 +91,8 @@ impl Simulation {
         self.advance(|_| Ok(()))
     }
 
-    /// The time of the next time event or input; infinity if there is none. A state event of a
-    /// hybrid model may come sooner.
+    /// The time of the next time event or input; infinity if there is none or the run has failed. A
+    /// state event of a hybrid model may come sooner.
     pub fn next_time(&mut self) -> Time {
         match self.phase {
             Phase::BetweenSteps => self.engine.next_time().min(self.next_input()),

@@ -55,9 +55,9 @@ impl Coordinator {
 
     /// tn: the least of the components' and, if the model is dynamic, its own.
     #[doc(alias = "tn")]
-    pub fn time_next(&self) -> Time {
+    pub fn next_time(&self) -> Time {
         let first = self.children.event_list.first().map_or(Time::INFINITY, |&(tn, _)| tn);
-        self.executive.as_ref().map_or(first, |executive| first.min(executive.time_next))
+        self.executive.as_ref().map_or(first, |executive| first.min(executive.next_time))
     }
 
     /// The components' names and processors.
@@ -69,7 +69,7 @@ impl Coordinator {
     pub(super) fn select(&mut self, t: Time, formalism: Formalism) -> Result<(), Error> {
         let mut imminent: Vec<_> =
             self.children.event_list.range(..=(t, OWN)).map(|&(_, d)| d).collect();
-        if self.executive.as_ref().is_some_and(|executive| executive.time_next == t) {
+        if self.executive.as_ref().is_some_and(|executive| executive.next_time == t) {
             imminent.push(OWN);
         }
         if formalism == Formalism::Classic {
@@ -140,10 +140,10 @@ impl Coordinator {
         let (t, x, observed) = (rules.now, take(&mut executive.input), take(&mut self.observed));
         self.children.now = t;
         let edits = Transaction::new(&mut self.wiring, &mut self.children, rules, Some(last_id));
-        let elapsed = t - executive.time_last;
-        let (time_next, changes) =
+        let elapsed = t - executive.last_time;
+        let (next_time, changes) =
             edits.transition(&mut *executive.model, (kind, elapsed), &x, &observed)?;
-        executive.reschedule(t, time_next);
+        executive.reschedule(t, next_time);
         Ok(changes)
     }
 
@@ -154,11 +154,11 @@ impl Coordinator {
         message: impl FnOnce(&mut Processor) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let child = self.children.processors.get_mut(&d).expect("messages go only to members");
-        let before = child.time_next();
+        let before = child.next_time();
         let answer = message(child);
-        if child.time_next() != before {
+        if child.next_time() != before {
             self.children.event_list.remove(&(before, d));
-            self.children.event_list.insert((child.time_next(), d));
+            self.children.event_list.insert((child.next_time(), d));
         }
         answer.map_err(|error| error.within(self.wiring.name(d)))
     }
@@ -181,13 +181,13 @@ impl Coordinator {
 impl Members for Children {
     fn insert(&mut self, d: u32, part: Part) {
         let child = Processor::init(part, self.now);
-        self.event_list.insert((child.time_next(), d));
+        self.event_list.insert((child.next_time(), d));
         self.processors.insert(d, child);
     }
 
     fn take(&mut self, d: u32) -> Part {
         let child = self.processors.remove(&d).expect("only members are taken");
-        self.event_list.remove(&(child.time_next(), d));
+        self.event_list.remove(&(child.next_time(), d));
         child.into_part(self.now)
     }
 

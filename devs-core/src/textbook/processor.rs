@@ -30,10 +30,10 @@ impl Processor {
 
     /// tn: the time of the next internal event.
     #[doc(alias = "tn")]
-    pub fn time_next(&self) -> Time {
+    pub fn next_time(&self) -> Time {
         match self {
-            Self::Simulator(simulator) => simulator.time_next(),
-            Self::Coordinator(coordinator) => coordinator.time_next(),
+            Self::Simulator(simulator) => simulator.next_time(),
+            Self::Coordinator(coordinator) => coordinator.next_time(),
         }
     }
 

@@ -29,7 +29,7 @@ use crate::{ComponentId, Error, Formalism, Model, Time, Transition};
 ///
 /// let mut root = RootCoordinator::new(Metronome, Formalism::Parallel)?;
 /// root.step()?;
-/// assert_eq!(root.processor().time_next(), Time::new(1));
+/// assert_eq!(root.processor().next_time(), Time::new(1));
 /// # Ok::<(), devs_core::Error>(())
 /// ```
 pub struct RootCoordinator {
@@ -80,7 +80,7 @@ impl RootCoordinator {
 
     /// Executes the next event and returns its time, or `None` if there is none.
     pub fn step(&mut self) -> Result<Option<Time>, Error> {
-        let t = self.top.time_next();
+        let t = self.top.next_time();
         if !t.is_finite() {
             return Ok(None);
         }
@@ -126,13 +126,13 @@ impl RootCoordinator {
 
 impl Executor for RootCoordinator {
     fn next_time(&mut self) -> Time {
-        self.top.time_next()
+        self.top.next_time()
     }
 
     fn select(&mut self, t: Time) -> Result<(), Error> {
         self.rules.now = t;
         self.output.clear();
-        if self.top.time_next() == t {
+        if self.top.next_time() == t {
             self.disorder.iter().for_each(|disorder| disorder.before_select(&mut self.top));
             self.top.select(t, self.rules.formalism)?;
         }
@@ -140,7 +140,7 @@ impl Executor for RootCoordinator {
     }
 
     fn collect(&mut self, _: bool) -> Result<(), Error> {
-        if self.top.time_next() == self.rules.now {
+        if self.top.next_time() == self.rules.now {
             self.output = self.top.collect(self.rules.now)?;
         }
         Ok(())
@@ -214,7 +214,7 @@ impl Executor for RootCoordinator {
         let (id, processor) = (ComponentId(place.0), self.find(place));
         let (last, next) = processor
             .simulator()
-            .map_or((Time::ZERO, Time::INFINITY), |s| (s.time_last, s.time_next));
+            .map_or((Time::ZERO, Time::INFINITY), |s| (s.last_time, s.next_time));
         let parent = self.parents.get(&id).map(|&(parent, d)| (Place(parent.0), d));
         Node {
             id,
@@ -250,7 +250,7 @@ impl Executor for RootCoordinator {
 
     fn wake(&mut self, place: Place, time: Time) {
         let _ = self.top.tell(&self.path(place), |processor| {
-            processor.simulator_mut().into_iter().for_each(|simulator| simulator.time_next = time);
+            processor.simulator_mut().into_iter().for_each(|simulator| simulator.next_time = time);
             Ok(())
         });
     }

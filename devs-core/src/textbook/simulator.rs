@@ -17,8 +17,8 @@ pub struct Simulator {
     pub(super) id: ComponentId,
     pub(super) interface: Arc<Interface>,
     pub(super) model: Box<dyn Behaviour>,
-    pub(super) time_last: Time,
-    pub(super) time_next: Time,
+    pub(super) last_time: Time,
+    pub(super) next_time: Time,
     /// Whether it acts by itself in this step. Under Classic DEVS that takes more than tn = t.
     pub(super) imminent: bool,
     pub(super) input: Vec<Letter<'static>>,
@@ -34,13 +34,13 @@ impl Simulator {
         timer: Timer,
         t: Time,
     ) -> Self {
-        let (time_last, time_next) = timer.times(t);
+        let (last_time, next_time) = timer.times(t);
         Self {
             id,
             interface,
             model,
-            time_last,
-            time_next,
+            last_time,
+            next_time,
             imminent: false,
             input: Vec::new(),
             output: Vec::new(),
@@ -49,14 +49,14 @@ impl Simulator {
 
     /// tl: the time of the last transition.
     #[doc(alias = "tl")]
-    pub fn time_last(&self) -> Time {
-        self.time_last
+    pub fn last_time(&self) -> Time {
+        self.last_time
     }
 
     /// tn: the time of the next internal transition.
     #[doc(alias = "tn")]
-    pub fn time_next(&self) -> Time {
-        self.time_next
+    pub fn next_time(&self) -> Time {
+        self.next_time
     }
 
     /// s: the model's state.
@@ -75,26 +75,26 @@ impl Simulator {
     pub(super) fn transition(&mut self, t: Time) -> Result<(), Error> {
         let x = take(&mut self.input);
         let kind = Transition::of(self.imminent, !x.is_empty());
-        let elapsed = t - self.time_last;
-        let time_next = Context::call(t, |context| {
+        let elapsed = t - self.last_time;
+        let next_time = Context::call(t, |context| {
             t + self.model.transition(
                 kind,
                 elapsed,
                 &RawInputs::listed(&self.interface, context, &x),
             )
         })?;
-        self.reschedule(t, time_next);
+        self.reschedule(t, next_time);
         Ok(())
     }
 
-    pub(super) fn reschedule(&mut self, t: Time, time_next: Time) {
-        (self.time_last, self.time_next) = (t, time_next);
+    pub(super) fn reschedule(&mut self, t: Time, next_time: Time) {
+        (self.last_time, self.next_time) = (t, next_time);
         self.imminent = false;
         self.output.clear();
     }
 
     pub(super) fn timer(&self, t: Time) -> Timer {
-        Timer::at(t, self.time_last, self.time_next)
+        Timer::at(t, self.last_time, self.next_time)
     }
 
     pub(super) fn into_part(self, t: Time) -> Part {
@@ -106,8 +106,8 @@ impl Debug for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut f = f.debug_struct("Simulator");
         f.field("s", self.state())
-            .field("tl", &self.time_last)
-            .field("tn", &self.time_next)
+            .field("tl", &self.last_time)
+            .field("tn", &self.next_time)
             .finish()
     }
 }

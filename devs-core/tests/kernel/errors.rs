@@ -8,6 +8,8 @@ use devs_core::{
 use crate::models::{Sink, script};
 use crate::{all_setups, engines};
 
+type Fault = fn(&Context) -> Time;
+
 /// At time 12, does what it is told in its internal transition.
 #[derive(Debug)]
 struct Faulty {
@@ -27,7 +29,7 @@ impl Atomic for Faulty {
     }
 }
 
-fn fail(options: Options, fault: fn(&Context) -> Time) -> Error {
+fn fail(options: Options, fault: Fault) -> Error {
     let mut inner = Network::new("inner");
     inner.add("before", script(&[(12, &[])]));
     inner.add("faulty", Faulty { delay: Time::new(12), fault });
@@ -44,7 +46,7 @@ fn fail(options: Options, fault: fn(&Context) -> Time) -> Error {
 
 #[test]
 fn an_impossible_delay_names_the_model_and_leaves_the_clock() {
-    let faults: [(fn(&Context) -> Time, _); 4] = [
+    let faults: [(Fault, _); 4] = [
         (|_| Time::new(-2), "cannot be negative, but this is -2"),
         (|_| Time::new(f64::NAN), "NaN"),
         (|context| Time::new(10) - context.now(), "10 - 12"),

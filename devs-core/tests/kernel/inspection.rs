@@ -90,7 +90,7 @@ fn the_root_coordinator_runs_on_its_own() {
     let Some((_, Processor::Simulator(source))) = top.children().next() else {
         panic!("the source is atomic")
     };
-    assert_eq!((source.time_last(), source.time_next()), (Time::new(4), Time::new(6)));
+    assert_eq!((source.last_time(), source.next_time()), (Time::new(4), Time::new(6)));
     assert_eq!(
         RootCoordinator::new(Sink::default(), Formalism::Classic).unwrap().step().unwrap(),
         None

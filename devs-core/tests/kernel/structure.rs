@@ -124,3 +124,10 @@ fn an_absurd_port_array_is_refused() {
     });
     assert_eq!(kind, ErrorKind::Limit);
 }
+
+#[test]
+fn a_coupled_model_can_refuse_its_parameters() {
+    let (kind, text) = refusal(Formalism::Parallel, |net| net.fail("there are no lanes"));
+    assert_eq!(kind, ErrorKind::Model);
+    assert!(text.ends_with(": there are no lanes"), "{text}");
+}

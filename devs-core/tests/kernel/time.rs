@@ -17,6 +17,22 @@ fn decimal_literals_are_exact() {
 }
 
 #[test]
+fn plain_numbers_serve_as_operands() {
+    let mut time = Time::new(0.1) + 0.2 - "0.05";
+    time += 1;
+    assert_eq!(time, Time::new(1.25));
+    assert_eq!([time * 4_usize, time * 4_u32, time * 4.0], [Time::new(5); 3]);
+    assert_eq!(Time::new(0.1) * 0.1, Time::new(0.01));
+    assert_eq!(Time::INFINITY * 0.5, Time::INFINITY);
+}
+
+#[test]
+#[should_panic(expected = "cannot be negative, but this is 3 * -2")]
+fn a_negative_multiple_panics_outside_a_model() {
+    let _ = Time::new(3) * -2;
+}
+
+#[test]
 fn a_positive_float_never_becomes_zero() {
     for tiny in [1e-16, 4e-16, 1e-300, f64::MIN_POSITIVE / 2.0] {
         assert_eq!(Time::new(tiny), Time::TICK);

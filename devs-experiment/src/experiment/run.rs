@@ -1,7 +1,7 @@
 //! Running the replications.
 
 use std::any::Any;
-use std::error::Error;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{Design, Experiment, Failure, Failures, Outcome, Settings};
 use crate::Streams;
-use crate::error::{ExperimentError, Result, require, require_distinct};
+use crate::error::{Error, Result, require, require_distinct};
 use crate::results::{INDEX_COLUMN, Results};
 
 /// Results are held in memory, and a plan beyond this is more likely a slip than meant.
@@ -21,7 +21,7 @@ impl<D: Sync> Experiment<D> {
     ///
     /// # Errors
     ///
-    /// If a replication fails, the others still run, and [`ExperimentError::Failed`] holds both
+    /// If a replication fails, the others still run, and [`Error::Failed`] holds both
     /// the failures and the remaining results. More than ten million runs in all are refused.
     pub fn run<M, N>(
         &self,
@@ -60,7 +60,7 @@ impl<D: Sync> Experiment<D> {
             threads => rayon::ThreadPoolBuilder::new()
                 .num_threads(threads.min(runs))
                 .build()
-                .map_err(|error| ExperimentError::Threads(error.to_string()))?
+                .map_err(|error| Error::Threads(error.to_string()))?
                 .install(all),
         };
         bar.finish_and_clear();
@@ -82,7 +82,7 @@ impl<D: Sync> Experiment<D> {
         if failed.is_empty() {
             return Ok(completed);
         }
-        Err(ExperimentError::Failed(Box::new(Failures { failed, completed })))
+        Err(Error::Failed(Box::new(Failures { failed, completed })))
     }
 
     /// The number of runs in a plan that makes sense.
@@ -150,7 +150,7 @@ fn panic_message(panic: &(dyn Any + Send)) -> String {
     }
 }
 
-fn with_sources(error: &dyn Error) -> String {
+fn with_sources(error: &dyn std::error::Error) -> String {
     let mut text = error.to_string();
     for source in std::iter::successors(error.source(), |&error| error.source()) {
         let cause = source.to_string();

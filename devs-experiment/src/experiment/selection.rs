@@ -2,7 +2,7 @@
 
 use super::run::MOST_RUNS;
 use super::{Experiment, Outcome, Settings};
-use crate::error::{ExperimentError, Result, require, require_positive};
+use crate::error::{Error, Result, require, require_positive};
 use crate::statistics::alpha;
 use crate::{Best, Results, Streams};
 
@@ -56,9 +56,9 @@ impl<D: Sync> Experiment<D> {
             };
             match self.run_with(rest, &replicate) {
                 Ok(more) => results.merge(&more)?,
-                Err(ExperimentError::Failed(mut failures)) => {
+                Err(Error::Failed(mut failures)) => {
                     failures.completed.merge(&results)?;
-                    return Err(ExperimentError::Failed(failures));
+                    return Err(Error::Failed(failures));
                 }
                 Err(error) => return Err(error),
             }

@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Gamma, OpenClosed01, StandardNormal, Triangular, Weibull};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{ExperimentError, Result, require, require_positive};
+use crate::error::{Error, Result, require, require_positive};
 
 /// One of the usual distributions of a duration. None gives a negative number.
 ///
@@ -20,7 +20,7 @@ use crate::error::{ExperimentError, Result, require, require_positive};
 /// let mut repairs = Streams::new(1, 0).times("repair", Dist::uniform(3.0, 5.0)?);
 /// assert!((3.0..=5.0).contains(&repairs.draw().as_f64()));
 /// assert!(Dist::exponential(-1.0).is_err());
-/// # Ok::<(), devs_experiment::ExperimentError>(())
+/// # Ok::<(), devs_experiment::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Family")]
@@ -79,7 +79,7 @@ impl Dist {
 // `Family` is private, so this is no public conversion. Serde comes through here too.
 #[doc(hidden)]
 impl TryFrom<Family> for Dist {
-    type Error = ExperimentError;
+    type Error = Error;
 
     fn try_from(family: Family) -> Result<Self> {
         match family {

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use serde::{Deserialize, Serialize};
 
 use super::Results;
-use crate::error::{ExperimentError, Result, find, require, require_distinct};
+use crate::error::{Error, Result, find, require, require_distinct};
 
 const FORMAT: &str = "devs-results";
 const VERSION: u64 = 1;
@@ -99,7 +99,7 @@ impl File {
             for Replication { index, measures } in design.replications {
                 if results.designs[position].replications.contains_key(&index) {
                     let message = format!("design {:?} has replication {index} twice", design.name);
-                    return Err(ExperimentError::Mismatch(message));
+                    return Err(Error::Mismatch(message));
                 }
                 for name in measures.keys() {
                     find("measure", name, results.measures())?;
@@ -111,6 +111,6 @@ impl File {
     }
 }
 
-fn unreadable(cause: impl ToString) -> ExperimentError {
-    ExperimentError::Unreadable(cause.to_string())
+fn unreadable(cause: impl ToString) -> Error {
+    Error::Unreadable(cause.to_string())
 }

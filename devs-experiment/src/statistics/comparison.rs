@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::interval::{alpha, sample};
 use super::student::upper_quantile;
 use super::{Interval, Tally};
-use crate::error::{ExperimentError, Result, find, require, require_distinct, require_positive};
+use crate::error::{Error, Result, find, require, require_distinct, require_positive};
 
 /// Which end of a measure is the good one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +59,7 @@ impl fmt::Display for Difference {
 ///     ("two clerks", [4.2, 6.9, 5.1, 6.0]),
 /// ])?;
 /// assert_eq!(waits.screen(Best::Smallest, 0.95)?, ["two clerks"]);
-/// # Ok::<(), devs_experiment::ExperimentError>(())
+/// # Ok::<(), devs_experiment::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Comparison {
@@ -128,7 +128,7 @@ impl Comparison {
         let count = samples[0].len();
         if let Some(odd) = samples.iter().position(|values| values.len() != count) {
             let (first, other, found) = (&names[0], &names[odd], samples[odd].len());
-            return Err(ExperimentError::Mismatch(format!(
+            return Err(Error::Mismatch(format!(
                 "design {first:?} has {count} replications, but {other:?} has {found}"
             )));
         }

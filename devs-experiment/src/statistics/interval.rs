@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Tally;
 use super::student::upper_quantile;
-use crate::error::{ExperimentError, Result, require};
+use crate::error::{Error, Result, require};
 
 /// A two-sided confidence interval from Student's t.
 ///
@@ -19,7 +19,7 @@ use crate::error::{ExperimentError, Result, require};
 /// let interval = Interval::of(&[9.0, 10.0, 11.0], 0.95)?;
 /// assert_eq!(interval.to_string(), "10.0 ± 2.5");
 /// assert!(interval.contains(12.0));
-/// # Ok::<(), devs_experiment::ExperimentError>(())
+/// # Ok::<(), devs_experiment::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Interval {
@@ -43,7 +43,7 @@ impl Interval {
         if first.len() != second.len() {
             let (first, second) = (first.len(), second.len());
             let message = format!("paired samples need one length, but have {first} and {second}");
-            return Err(ExperimentError::Mismatch(message));
+            return Err(Error::Mismatch(message));
         }
         let differences: Vec<f64> = first.iter().zip(second).map(|(a, b)| a - b).collect();
         Self::of(&differences, confidence)

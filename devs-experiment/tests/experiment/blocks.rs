@@ -1,6 +1,6 @@
 //! The expected times are worked out by hand.
 
-use devs_core::{Network, Simulation, Source as Port, Time};
+use devs_core::{ComponentOutput, Network, Simulation, Time};
 use devs_experiment::blocks::{
     Breakdowns, Delay, Job, Queue, Router, Server, Sink, Source, TraceSource, feed, offer,
 };
@@ -19,7 +19,10 @@ fn jobs_at(times: &[u32]) -> TraceSource<Job> {
 }
 
 /// The times and numbers of the jobs that pass each port up to time 100.
-fn watch<const N: usize>(mut net: Network, ports: [Port<Job>; N]) -> [Vec<(f64, u64)>; N] {
+fn watch<const N: usize>(
+    mut net: Network,
+    ports: [ComponentOutput<Job>; N],
+) -> [Vec<(f64, u64)>; N] {
     let outputs: [_; N] = std::array::from_fn(|index| net.output::<Job>(index));
     ports.into_iter().zip(outputs).for_each(|(port, output)| net.connect(port, output));
     let mut sim = Simulation::new(net).unwrap();
@@ -183,7 +186,7 @@ fn a_trace_comes_from_a_file_as_a_spreadsheet_saves_it() {
 
 #[test]
 fn mistakes_stop_the_run_and_name_the_block() {
-    fn fails(words: &str, build: impl FnOnce(&mut Network, Port<Job>)) {
+    fn fails(words: &str, build: impl FnOnce(&mut Network, ComponentOutput<Job>)) {
         let mut net = Network::new("test");
         let source = net.add("source", jobs_at(&[1]));
         build(&mut net, source.output);

@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 use std::sync::Barrier;
 
-use devs_experiment::{Experiment, ExperimentError, Outcome, Streams};
+use devs_experiment::{Error, Experiment, Outcome, Streams};
 
 use crate::assert_refused;
 
@@ -78,7 +78,7 @@ fn failures_name_design_seed_and_index_and_keep_the_other_results() {
         (2, 5) => Ok([("y", f64::NAN)]),
         _ => Ok([("y", 1.0)]),
     });
-    let Err(ExperimentError::Failed(failures)) = error else { panic!("it did not fail") };
+    let Err(Error::Failed(failures)) = error else { panic!("it did not fail") };
     assert_eq!(
         failures.to_string(),
         "replication 3 of design \"shift=0\" with seed 5 failed: the belt tore\n\

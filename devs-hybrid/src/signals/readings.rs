@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use devs_core::{ComponentId, Source};
+use devs_core::{ComponentId, ComponentOutput};
 
 use super::Signal;
 
@@ -31,7 +31,7 @@ pub(crate) struct Inlet {
 pub(crate) struct Inlets {
     /// The input ports by index, with no feeds where they are discrete, and then the observed ones.
     pub(crate) all: Vec<Inlet>,
-    pub(crate) observed: HashMap<Source<Signal>, usize>,
+    pub(crate) observed: HashMap<ComponentOutput<Signal>, usize>,
 }
 
 impl Inlets {

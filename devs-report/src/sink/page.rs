@@ -17,7 +17,7 @@ use self::signals::Signals;
 use super::{Out, Sink, escape_markup};
 use crate::record::{Coupling, Event, Id, Ports, Record};
 use crate::structure::Structure;
-use crate::{Options, Warning};
+use crate::{TraceOptions, Warning};
 
 const MOST_INITIAL_COMPONENTS: usize = 20_000;
 const MOST_INITIAL_COUPLINGS: usize = 100_000;
@@ -78,7 +78,7 @@ struct Dropped {
 }
 
 impl Page {
-    pub(crate) fn new(out: Out, options: &Options, filters: Vec<String>) -> Self {
+    pub(crate) fn new(out: Out, options: &TraceOptions, filters: Vec<String>) -> Self {
         Self {
             out,
             title: options.title.clone(),

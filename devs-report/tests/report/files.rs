@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
 use devs_core::{Simulation, Time};
-use devs_report::{Error, Format, Options, TraceWriter, Warning, convert_to};
+use devs_report::{Error, Format, TraceOptions, TraceWriter, Warning, convert_to};
 use serde_json::{Value, json};
 
 pub(crate) const SAMPLE: &str = include_str!("../../../tests/fixtures/trace-v1.jsonl");
@@ -29,7 +29,7 @@ impl Write for Shared {
     }
 }
 
-pub(crate) fn attach(sim: &mut Simulation, format: Format, options: Options) -> Shared {
+pub(crate) fn attach(sim: &mut Simulation, format: Format, options: TraceOptions) -> Shared {
     let out = Shared::default();
     sim.observe(TraceWriter::new(out.clone(), format).options(options)).unwrap();
     out
@@ -39,7 +39,7 @@ pub(crate) fn written(
     mut sim: Simulation,
     horizon: u32,
     format: Format,
-    options: Options,
+    options: TraceOptions,
 ) -> String {
     let out = attach(&mut sim, format, options);
     sim.run_until(Time::units(horizon)).unwrap();
@@ -50,7 +50,7 @@ pub(crate) fn written(
 pub(crate) fn converted(
     trace: impl AsRef<[u8]>,
     format: Format,
-    options: &Options,
+    options: &TraceOptions,
 ) -> Result<(String, Vec<Warning>), Error> {
     let (mut file, out) = (tempfile::NamedTempFile::new().unwrap(), Shared::default());
     file.write_all(trace.as_ref()).unwrap();

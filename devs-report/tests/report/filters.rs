@@ -1,13 +1,13 @@
 use std::collections::BTreeSet;
 
-use devs_report::{ErrorKind, Format, Options};
+use devs_report::{ErrorKind, Format, TraceOptions};
 
 use crate::files::{SAMPLE, converted, outline, records};
 
-fn filtered(options: Options) -> String {
+fn filtered(options: TraceOptions) -> String {
     let (trace, _) = converted(SAMPLE, Format::JsonLines, &options).unwrap();
     assert_eq!(
-        converted(&trace, Format::Html, &Options::new()).unwrap().1,
+        converted(&trace, Format::Html, &TraceOptions::new()).unwrap().1,
         [],
         "a filtered trace is a whole one"
     );
@@ -17,8 +17,9 @@ fn filtered(options: Options) -> String {
 #[test]
 fn a_path_selects_a_component_and_those_inside_it() {
     let acting = |patterns: &[&str]| {
-        let lines =
-            outline(&filtered(patterns.iter().copied().fold(Options::new(), Options::only)));
+        let lines = outline(&filtered(
+            patterns.iter().copied().fold(TraceOptions::new(), TraceOptions::only),
+        ));
         let paths =
             lines.iter().filter(|line| line.ends_with("transition") || line.ends_with("sample"));
         paths
@@ -36,7 +37,7 @@ fn a_path_selects_a_component_and_those_inside_it() {
 
 #[test]
 fn the_models_around_a_selected_component_keep_their_place_but_not_their_state() {
-    let trace = filtered(Options::new().only("kiln/burner"));
+    let trace = filtered(TraceOptions::new().only("kiln/burner"));
     assert_eq!(
         outline(&trace)[..4],
         ["0 shop add", "0 shop/kiln add", "0 shop/kiln/burner add", "0 shop start"]
@@ -46,7 +47,7 @@ fn the_models_around_a_selected_component_keep_their_place_but_not_their_state()
 
 #[test]
 fn a_stretch_of_time_opens_with_the_model_as_it_is_then() {
-    let trace = filtered(Options::new().from(3).until(7.125));
+    let trace = filtered(TraceOptions::new().from(3).until(7.125));
     let expected = [
         "3 shop add",
         "3 shop/rack add",
@@ -75,23 +76,24 @@ fn a_stretch_of_time_opens_with_the_model_as_it_is_then() {
 #[test]
 fn a_stretch_includes_the_events_at_its_start() {
     assert!(
-        outline(&filtered(Options::new().from(2.5))).contains(&"2.5 shop/rack output".to_owned())
+        outline(&filtered(TraceOptions::new().from(2.5)))
+            .contains(&"2.5 shop/rack output".to_owned())
     );
 }
 
 #[test]
 fn a_filter_that_leaves_nothing_says_so() {
     let convert = |options| converted(SAMPLE, Format::Csv, &options);
-    let error = convert(Options::new().only("kil")).unwrap_err();
+    let error = convert(TraceOptions::new().only("kil")).unwrap_err();
     assert!(
         error.to_string().ends_with(
             r#"no component matches "kil"; the model has paths such as shop, shop/rack, shop/kiln"#
         ),
         "{error}"
     );
-    assert_eq!(convert(Options::new().from(2).until(1)).unwrap_err().kind(), ErrorKind::Usage);
+    assert_eq!(convert(TraceOptions::new().from(2).until(1)).unwrap_err().kind(), ErrorKind::Usage);
     assert_eq!(
-        convert(Options::new().from(99)).unwrap().1[0].to_string(),
+        convert(TraceOptions::new().from(99)).unwrap().1[0].to_string(),
         "The run ends at time 12, so nothing happens from time 99."
     );
 }

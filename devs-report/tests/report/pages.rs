@@ -1,5 +1,5 @@
 use devs_core::{Network, Simulation};
-use devs_report::{Format, Options};
+use devs_report::{Format, TraceOptions};
 use serde_json::{Value, json};
 
 use crate::files::{SAMPLE, converted, lone_trace, written};
@@ -13,9 +13,9 @@ fn data(page: &str) -> Value {
 #[test]
 fn text_adds_no_tag_to_the_page() {
     let markup = "</title></script><!--<script>";
-    let (plain, _) = converted(SAMPLE, Format::Html, &Options::new()).unwrap();
+    let (plain, _) = converted(SAMPLE, Format::Html, &TraceOptions::new()).unwrap();
     let (page, _) =
-        converted(SAMPLE.replace("pot", markup), Format::Html, &Options::new().title(markup))
+        converted(SAMPLE.replace("pot", markup), Format::Html, &TraceOptions::new().title(markup))
             .unwrap();
     assert_eq!(page.matches('<').count(), plain.matches('<').count());
     assert!(data(&page)["texts"].as_array().unwrap().contains(&markup.into()));
@@ -23,7 +23,8 @@ fn text_adds_no_tag_to_the_page() {
 
 #[test]
 fn a_page_stops_at_the_event_limit_and_says_so() {
-    let page = |limit| converted(SAMPLE, Format::Html, &Options::new().max_events(limit)).unwrap();
+    let page =
+        |limit| converted(SAMPLE, Format::Html, &TraceOptions::new().max_events(limit)).unwrap();
     assert_eq!(page(17).1, []);
     let (cut, warnings) = page(9);
     assert!(
@@ -37,7 +38,7 @@ fn a_page_stops_at_the_event_limit_and_says_so() {
 fn a_page_of_a_huge_model_shows_a_part_and_says_so() {
     let mut farm = Network::new("farm");
     (0..21_000).for_each(|number| _ = farm.add(number, Worker::Idle));
-    let data = data(&written(Simulation::new(farm).unwrap(), 1, Format::Html, Options::new()));
+    let data = data(&written(Simulation::new(farm).unwrap(), 1, Format::Html, TraceOptions::new()));
     assert_eq!(data["opening"], 20_000);
     assert!(data["notices"][0].as_str().unwrap().contains("leaves out 1,001 of its components"));
 }
@@ -56,7 +57,7 @@ fn thinning_a_signal_keeps_its_peaks_and_its_ends() {
     let lines: Vec<_> =
         opening.lines().take(3).map(str::to_owned).chain((1..=SAMPLES).map(sample)).collect();
     let (page, warnings) =
-        converted(lines.join("\n"), Format::Html, &Options::new().max_samples(1000)).unwrap();
+        converted(lines.join("\n"), Format::Html, &TraceOptions::new().max_samples(1000)).unwrap();
     assert!(warnings[1].to_string().contains("too many samples"));
 
     let data = data(&page);

@@ -1,6 +1,6 @@
 use std::fs;
 
-use devs_report::{ErrorKind, Format, Options, convert};
+use devs_report::{ErrorKind, Format, TraceOptions, convert};
 use serde_json::json;
 
 use crate::files::{SAMPLE, converted, lone_trace};
@@ -8,7 +8,7 @@ use crate::files::{SAMPLE, converted, lone_trace};
 fn copy(
     trace: impl AsRef<[u8]>,
 ) -> Result<(String, Vec<devs_report::Warning>), devs_report::Error> {
-    converted(trace, Format::JsonLines, &Options::new())
+    converted(trace, Format::JsonLines, &TraceOptions::new())
 }
 
 #[test]
@@ -139,12 +139,15 @@ fn a_failed_conversion_leaves_both_files_as_they_were() {
     let folder = tempfile::tempdir().unwrap();
     let [trace, page] = ["run.jsonl", "run.html"].map(|name| folder.path().join(name));
     fs::write(&trace, SAMPLE).unwrap();
-    convert(&trace, &page, &Options::new()).unwrap();
+    convert(&trace, &page, &TraceOptions::new()).unwrap();
     let before = fs::read(&page).unwrap();
     assert!(before.starts_with(b"<!DOCTYPE html>"));
-    assert!(convert(&trace, &page, &Options::new().only("nothing")).is_err());
-    assert!(convert(&trace, folder.path().join("./run.jsonl"), &Options::new().until(1)).is_err());
-    let missing = convert(folder.path().join("gone.jsonl"), &page, &Options::new()).unwrap_err();
+    assert!(convert(&trace, &page, &TraceOptions::new().only("nothing")).is_err());
+    assert!(
+        convert(&trace, folder.path().join("./run.jsonl"), &TraceOptions::new().until(1)).is_err()
+    );
+    let missing =
+        convert(folder.path().join("gone.jsonl"), &page, &TraceOptions::new()).unwrap_err();
     assert!(missing.to_string().contains("gone.jsonl: cannot read"), "{missing}");
     assert!(fs::read(&page).unwrap() == before && fs::read(&trace).unwrap() == SAMPLE.as_bytes());
 }

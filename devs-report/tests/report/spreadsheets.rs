@@ -1,10 +1,10 @@
-use devs_report::{Format, Options};
+use devs_report::{Format, TraceOptions};
 use serde_json::json;
 
 use crate::files::{SAMPLE, converted, lone_trace};
 
 fn rows(trace: &str) -> Vec<csv::StringRecord> {
-    let (table, _) = converted(trace, Format::Csv, &Options::new()).unwrap();
+    let (table, _) = converted(trace, Format::Csv, &TraceOptions::new()).unwrap();
     csv::ReaderBuilder::new()
         .has_headers(false)
         .from_reader(table.as_bytes())

@@ -1,5 +1,5 @@
 use devs_core::Engine;
-use devs_report::{Format, Options, dot};
+use devs_report::{Format, TraceOptions, dot};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -8,7 +8,7 @@ use crate::models::{editor, town};
 
 #[test]
 fn a_travelling_component_keeps_its_id_state_and_timer() {
-    let trace = written(town(Engine::Fast), 3, Format::JsonLines, Options::new());
+    let trace = written(town(Engine::Fast), 3, Format::JsonLines, TraceOptions::new());
     let adds: Vec<_> =
         records(&trace).into_iter().filter(|record| record["name"] == "guest").collect();
     assert_eq!(adds[0]["id"], adds[1]["id"]);
@@ -17,7 +17,7 @@ fn a_travelling_component_keeps_its_id_state_and_timer() {
 
 #[test]
 fn couplings_go_before_their_ends_and_come_after_them() {
-    let trace = written(town(Engine::Fast), 3, Format::JsonLines, Options::new());
+    let trace = written(town(Engine::Fast), 3, Format::JsonLines, TraceOptions::new());
     let edit = |line: &String| {
         line.starts_with('3')
             && !["put", "transition", "end"].iter().any(|word| line.ends_with(word))
@@ -57,11 +57,11 @@ proptest! {
             lines
         };
         let mut sim = editor(script);
-        let trace = attach(&mut sim, Format::JsonLines, Options::new());
+        let trace = attach(&mut sim, Format::JsonLines, TraceOptions::new());
         sim.run_until(time)?;
         let live = dot(sim.top())?;
         sim.run_until(10).and_then(|_| sim.finish())?;
-        let (replayed, _) = converted(trace.text(), Format::Dot, &Options::new().until(time))?;
+        let (replayed, _) = converted(trace.text(), Format::Dot, &TraceOptions::new().until(time))?;
         prop_assert_eq!(sorted(&replayed), sorted(&live));
     }
 }

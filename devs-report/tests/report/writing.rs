@@ -2,7 +2,7 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use devs_core::{Engine, Network, Simulation};
-use devs_report::{Error, ErrorKind, Format, Options, TraceWriter};
+use devs_report::{Error, ErrorKind, Format, TraceOptions, TraceWriter};
 use serde_json::json;
 
 use crate::files::{attach, converted, outline, records, written};
@@ -13,7 +13,7 @@ const FORMATS: [Format; 5] =
 
 #[test]
 fn a_trace_holds_the_structure_then_the_events_then_the_end() {
-    let trace = written(line(false), 5, Format::JsonLines, Options::new());
+    let trace = written(line(false), 5, Format::JsonLines, TraceOptions::new());
     let expected = [
         "0 line add",
         "0 line/ticker add",
@@ -53,14 +53,14 @@ fn a_trace_holds_the_structure_then_the_events_then_the_end() {
 #[test]
 fn both_engines_write_the_same_trace() {
     let [fast, textbook] = [Engine::Fast, Engine::Abstract]
-        .map(|engine| written(town(engine), 20, Format::JsonLines, Options::new()));
+        .map(|engine| written(town(engine), 20, Format::JsonLines, TraceOptions::new()));
     assert_eq!(fast, textbook);
 }
 
 #[test]
 fn a_stored_trace_converts_to_what_the_run_would_have_written() {
-    let whole = written(town(Engine::Fast), 20, Format::JsonLines, Options::new());
-    for options in [Options::new(), Options::new().only("west").from(4).until(10)] {
+    let whole = written(town(Engine::Fast), 20, Format::JsonLines, TraceOptions::new());
+    for options in [TraceOptions::new(), TraceOptions::new().only("west").from(4).until(10)] {
         for format in FORMATS {
             let direct = written(town(Engine::Fast), 20, format, options.clone());
             assert!(
@@ -75,7 +75,7 @@ fn a_stored_trace_converts_to_what_the_run_would_have_written() {
 fn a_writer_attached_in_the_middle_starts_from_the_model_as_it_is() {
     let mut sim = line(false);
     sim.run_until(5).unwrap();
-    let ticker = &records(&written(sim, 6, Format::JsonLines, Options::new()))[1];
+    let ticker = &records(&written(sim, 6, Format::JsonLines, TraceOptions::new()))[1];
     assert_eq!(
         [&ticker["time"], &ticker["state"], &ticker["next"]],
         ["5", "Ticker { sent: 2, fragile: false }", "6"]
@@ -85,7 +85,7 @@ fn a_writer_attached_in_the_middle_starts_from_the_model_as_it_is() {
 #[test]
 fn a_failed_run_ends_its_trace_with_the_error_even_without_finish() {
     let mut sim = line(true);
-    let out = attach(&mut sim, Format::JsonLines, Options::new());
+    let out = attach(&mut sim, Format::JsonLines, TraceOptions::new());
     let error = sim.run().unwrap_err();
     drop(sim);
     let end = records(&out.text()).pop().unwrap();
@@ -95,14 +95,14 @@ fn a_failed_run_ends_its_trace_with_the_error_even_without_finish() {
 #[test]
 fn after_a_panic_the_trace_reads_as_cut_off() {
     let mut sim = line(false);
-    let out = attach(&mut sim, Format::JsonLines, Options::new());
+    let out = attach(&mut sim, Format::JsonLines, TraceOptions::new());
     let crash = AssertUnwindSafe(move || {
         let mut sim = sim;
         sim.run_until(4).unwrap();
         panic!("in the user's program");
     });
     assert!(catch_unwind(crash).is_err());
-    let (_, warnings) = converted(out.text(), Format::Csv, &Options::new()).unwrap();
+    let (_, warnings) = converted(out.text(), Format::Csv, &TraceOptions::new()).unwrap();
     assert!(warnings[0].to_string().ends_with("up to time 4."), "{warnings:?}");
 }
 
@@ -123,7 +123,7 @@ impl Write for Closing {
 #[test]
 fn a_failed_write_is_reported_down_to_the_last_byte() {
     for format in FORMATS {
-        let size = written(line(false), 400, format, Options::new()).len();
+        let size = written(line(false), 400, format, TraceOptions::new()).len();
         for room in [0, size / 2, size - 1] {
             let mut sim = line(false);
             let attached = sim.observe(TraceWriter::new(Closing(room), format));
@@ -152,7 +152,7 @@ fn a_file_that_cannot_be_made_is_named_before_the_run() {
 #[test]
 fn running_on_after_finish_is_an_error_and_not_a_gap() {
     let mut sim = line(false);
-    attach(&mut sim, Format::Csv, Options::new());
+    attach(&mut sim, Format::Csv, TraceOptions::new());
     sim.finish().unwrap();
     assert!(sim.run_until(2).unwrap_err().to_string().contains("call `finish` last"));
 }
@@ -164,7 +164,7 @@ fn long_states_are_cut_at_the_limit() {
             Simulation::new(Ticker::default()).unwrap(),
             0,
             Format::JsonLines,
-            Options::new().max_text(limit),
+            TraceOptions::new().max_text(limit),
         );
         records(&trace)[0]["state"].clone()
     };
@@ -196,7 +196,8 @@ fn memory_does_not_grow_with_the_run() {
                 // Adds a pair and removes it, over and over.
                 let mut sim = editor(vec![1, 0]);
                 sim.observe(
-                    TraceWriter::new(io::sink(), format).options(Options::new().max_events(100)),
+                    TraceWriter::new(io::sink(), format)
+                        .options(TraceOptions::new().max_events(100)),
                 )
                 .unwrap();
                 sim.run_until(horizon).and_then(|_| sim.finish()).unwrap();

@@ -76,7 +76,7 @@ fn build_network(
         builder = builder.component(component, built(part).expect("parts are built first"));
     }
     for (from, to) in &network.couplings {
-        builder = builder.couple(from, to);
+        builder = builder.connect(from, to);
     }
     builder.select(&network.select).build()
 }

@@ -45,7 +45,7 @@ impl TsmNetworkBuilder {
     }
 
     /// Couples two ends, each `component.event` or one of the network's own events.
-    pub fn couple(mut self, from: impl Into<String>, to: impl Into<String>) -> Self {
+    pub fn connect(mut self, from: impl Into<String>, to: impl Into<String>) -> Self {
         self.couplings.push((from.into(), to.into()));
         self
     }
@@ -78,7 +78,7 @@ impl TsmNetworkBuilder {
         };
         let mut reached = HashSet::with_capacity(self.couplings.len());
         for (position, (from, to)) in self.couplings.iter().enumerate() {
-            network.couple(from, to, &mut reached).within(position).within("couplings")?;
+            network.connect(from, to, &mut reached).within(position).within("couplings")?;
         }
         network.select = network.ranking(&self.select).within("select")?;
         Ok(network)
@@ -113,7 +113,7 @@ enum Role {
 }
 
 impl Structure {
-    fn couple(
+    fn connect(
         &mut self,
         from: &str,
         to: &str,

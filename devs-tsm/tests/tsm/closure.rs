@@ -105,7 +105,7 @@ fn clocks(periods: [f64; 2]) -> TsmNetwork {
     };
     let builder = TsmNetwork::builder("clocks").outputs(["a", "b"]).select(["b"]);
     let builder = builder.component("a", clock(periods[0])).component("b", clock(periods[1]));
-    builder.couple("a.tick", "a").couple("b.tick", "b").build().unwrap()
+    builder.connect("a.tick", "a").connect("b.tick", "b").build().unwrap()
 }
 
 #[test]

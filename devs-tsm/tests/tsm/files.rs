@@ -83,7 +83,7 @@ fn odd_names_survive_model_files_and_event_files() {
         .component("c.1", part("s"))
         .component("c", part("t"));
     let network =
-        odd.iter().fold(builder, |network, name| network.couple(*name, format!("c.1.{name}")));
+        odd.iter().fold(builder, |network, name| network.connect(*name, format!("c.1.{name}")));
     let file = parse(&Definition::from(network.build().unwrap()).to_json()).unwrap();
     assert_eq!((file.definitions().len(), file.top().inputs()), (3, &odd.map(String::from)[..]));
 

@@ -52,7 +52,7 @@ impl Sketch {
         for (number, row) in self.rows.iter().enumerate() {
             let mut state = match row.life {
                 Life::Steady => State::steady(),
-                Life::Fixed(steps) => State::transitory(self.grid * steps.into(), name(row.next)),
+                Life::Fixed(steps) => State::transitory(self.grid * steps, name(row.next)),
                 Life::Remaining => State::remaining(name(row.next)),
             };
             if let Some(output) = row.output.filter(|_| row.life != Life::Steady) {
@@ -172,7 +172,7 @@ fn network_of(part: impl Strategy<Value = Definition>) -> impl Strategy<Value = 
                 for receiver in places().filter(|&receiver| receiver != sender) {
                     if let Some(to @ 0..2) = choices.next() {
                         let from = end(sender, OUTPUTS[event], INPUTS[event]);
-                        builder = builder.couple(from, end(receiver, INPUTS[to], OUTPUTS[to]));
+                        builder = builder.connect(from, end(receiver, INPUTS[to], OUTPUTS[to]));
                     }
                 }
             }

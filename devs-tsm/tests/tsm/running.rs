@@ -69,7 +69,8 @@ fn ring(length: usize, closed: bool) -> TsmNetwork {
         .state("hot", State::transitory(0, "idle").output("out"))
         .build()
         .unwrap();
-    let mut ring = TsmNetwork::builder("ring").inputs(["go"]).outputs(["end"]).couple("go", "0.in");
+    let mut ring =
+        TsmNetwork::builder("ring").inputs(["go"]).outputs(["end"]).connect("go", "0.in");
     for number in 0..length {
         ring = ring.component(number.to_string(), &relay);
         let next = if closed || number + 1 < length {
@@ -77,7 +78,7 @@ fn ring(length: usize, closed: bool) -> TsmNetwork {
         } else {
             "end".into()
         };
-        ring = ring.couple(format!("{number}.out"), next);
+        ring = ring.connect(format!("{number}.out"), next);
     }
     ring.build().unwrap()
 }
