@@ -226,7 +226,9 @@ macro_rules! port_pair {
         }
 
         impl<T: Message> ComponentPort for $outside<T> {}
+        #[diagnostic::do_not_recommend]
         impl<T: Message, M> $own_role<M> for $own<T, M> {}
+        #[diagnostic::do_not_recommend]
         impl<T: Message, M> $outside_role<M> for $outside<T> {}
     };
     // Deriving these would demand the same of the message and the model.

@@ -42,7 +42,24 @@ impl Simulation {
         let below = path.strip_prefix(&self.name).and_then(|rest| rest.strip_prefix('/'));
         let found = below.and_then(|below| top.find(below)).or_else(|| top.find(path));
         let found = found.or((path.is_empty() || path == self.name).then_some(top));
-        self.typed(found.ok_or_else(|| self.missing(format!("there is no component at {path}")))?)
+        self.typed(found.ok_or_else(|| self.nothing_at(path, below.unwrap_or(path)))?)
+    }
+
+    /// Says what there is where a path goes astray.
+    fn nothing_at(&self, path: &str, below_top: &str) -> Error {
+        const SHOWN: usize = 8;
+        let mut parent = self.top();
+        for name in below_top.split('/') {
+            let Some(child) = parent.find(name) else { break };
+            parent = child;
+        }
+        let names: Vec<_> = parent.children().take(SHOWN).map(|child| child.name()).collect();
+        let holds = match parent.children().len() {
+            0 => "no components".to_owned(),
+            1..=SHOWN => names.join(", "),
+            all => format!("{} and {} more", names.join(", "), all - SHOWN),
+        };
+        self.missing(format!("there is no component at {path}; {parent} holds {holds}"))
     }
 
     /// The state of every component of type `M`, each before those inside it, in the order of adding.

@@ -86,6 +86,8 @@ impl Simulation {
     }
 
     /// From now on keeps a clone of each message that the top model sends on a port.
+    ///
+    /// To record a component's output, couple it to one of the top model's.
     pub fn record<T: Message + Clone, M: 'static>(
         &mut self,
         port: Output<T, M>,
@@ -126,9 +128,9 @@ impl Simulation {
         } else {
             Err(foreign_port())
         };
-        found
-            .map(|(_, number)| number)
-            .map_err(|error| self.complete(error.doing("use a port from outside the top model")))
+        found.map(|(_, number)| number).map_err(|error| {
+            self.complete(error.doing("use this port, as only the top model's own can be reached"))
+        })
     }
 
     #[inline]

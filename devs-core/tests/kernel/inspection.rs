@@ -71,7 +71,11 @@ fn asking_for_the_wrong_component_says_what_is_there() {
             sim.find::<Sink>("pipe/relay").unwrap_err(),
             "top/pipe/relay is a kernel::models::Relay, not a",
         ),
-        (sim.find::<Relay>("pipe/rel").unwrap_err(), "no component at pipe/rel"),
+        (
+            sim.find::<Relay>("pipe/rel").unwrap_err(),
+            "no component at pipe/rel; top/pipe holds relay",
+        ),
+        (sim.find::<Relay>("top/pipe/relay/x").unwrap_err(), "top/pipe/relay holds no components"),
         (sim.model(inner).unwrap_err(), "top/pipe is a static coupled model"),
         (sim.model(foreign).unwrap_err(), "no coupled model in this simulation"),
     ];
