@@ -99,6 +99,9 @@ pub(crate) struct Fast {
     last_id: ComponentId,
     slots: Vec<Slot>,
     entries: Vec<Entry>,
+    /// Which components are static coupled models. Compiling routes asks that of every receiver, and
+    /// the slots are too large to stay in the cache.
+    stateless: Vec<bool>,
     vacant: Vec<Index>,
     owners: BTreeMap<(Scope, ComponentId), Index>,
     /// The number of components with a state, and of the dynamic models among them.
@@ -128,6 +131,7 @@ impl Fast {
             last_id,
             slots: Vec::with_capacity(expected),
             entries: Vec::with_capacity(expected),
+            stateless: Vec::with_capacity(expected),
             vacant: Vec::new(),
             owners: BTreeMap::new(),
             timers: 0,

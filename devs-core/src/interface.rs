@@ -156,6 +156,7 @@ impl Interface {
     }
 
     /// The interface of an `M` whose arrays have these sizes.
+    #[inline]
     pub fn of<M: 'static, const N: usize>(
         sizes: [Elements; N],
         declare: fn() -> Vec<Declaration>,

@@ -105,9 +105,8 @@ impl Simulation {
         let most_levels =
             if options.engine == Engine::Fast { MOST_LEVELS } else { MOST_RECURSIVE_LEVELS };
         let rules = Rules { formalism, now, depth: 0, most_levels, drivable: true };
-        let summary =
-            part.prepare(rules, Some(&mut last_id)).map_err(|error| error.within(&name))?;
-        let origin = Origin::of(&part, last_id);
+        let (summary, origin) =
+            part.prepare_top(rules, &mut last_id).map_err(|error| error.within(&name))?;
         let engine: Box<dyn Executor> = match options.engine {
             Engine::Fast => Box::new(
                 options

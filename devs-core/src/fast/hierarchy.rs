@@ -57,9 +57,17 @@ impl Fast {
         }
         let Landing { outlets, vertices, groups, mut dynamic, .. } = landing;
         dynamic.sort_unstable();
-        let (slots, entries) = (&self.slots, &self.entries);
-        let survey =
-            Survey { slots, entries, root, groups: &groups, dynamic: &dynamic, outlets, vertices };
+        let (slots, entries, stateless) = (&self.slots, &self.entries, &self.stateless);
+        let survey = Survey {
+            slots,
+            entries,
+            stateless,
+            root,
+            groups: &groups,
+            dynamic: &dynamic,
+            outlets,
+            vertices,
+        };
         put(&mut self.agenda.post.islands, island, survey.compile());
         if let Some(choice) = &mut self.choice {
             choice.enrol(entries, root);
@@ -104,6 +112,7 @@ impl Fast {
             Box::new(Group { wiring, children, depth, mail: Vec::new(), imminent: false })
         });
         let outlets = Outlets { island: landing.island, first: outlets };
+        put(&mut self.stateless, index, model.is_none());
         put(
             &mut self.slots,
             index,

@@ -81,12 +81,15 @@ struct Vertex {
     /// How many routes arrive here, and how many leave.
     sources: u32,
     receivers: u32,
+    /// How many of those that leave pass no other vertex.
+    adjacent: u32,
 }
 
 /// The components of an island, as they were installed.
 pub(super) struct Survey<'a> {
     pub(super) slots: &'a [Slot],
     pub(super) entries: &'a [Entry],
+    pub(super) stateless: &'a [bool],
     pub(super) root: Index,
     /// The static coupled models, parents first. The `outlets` of each one's slot is its first vertex.
     pub(super) groups: &'a [Index],
@@ -114,15 +117,18 @@ impl Survey<'_> {
             vertices: vec![Vertex::default(); self.vertices as usize],
             crowded: Vec::new(),
         };
-        graph.link(self, || {
-            junctions.push(Junction::Onward { outlet: outlets, mapping: None });
-            outlets += 1;
-            (junctions.len() as u32 - 1, outlets - 1)
-        });
 
         // A counting sort by outlet. Each outlet's range is first its length, and then grows as it is filled.
-        let mut outlets = vec![Route { target: FAN_OUT, spot: Spot::default() }; outlets as usize];
-        graph.each_route(self, |outlet, _| outlets[outlet as usize].spot.rank += 1);
+        let empty = Route { target: FAN_OUT, spot: Spot::default() };
+        let mut outlets = vec![empty; outlets as usize];
+        let inner = graph.survey(self, |outlet| outlets[outlet as usize].spot.rank += 1);
+        graph.link(inner, || {
+            let outlet = outlets.len() as u32;
+            outlets.push(empty);
+            junctions.push(Junction::Onward { outlet, mapping: None });
+            (junctions.len() as u32 - 1, outlet)
+        });
+        graph.count_routes(|outlet, routes| outlets[outlet as usize].spot.rank += routes);
         let mut total = 0;
         for outlet in &mut outlets {
             match outlet.spot.rank {
@@ -226,9 +232,7 @@ impl Survey<'_> {
 
     #[inline]
     fn input(&self, index: Index, port: u32) -> Drain {
-        // In a flat island, receivers are known without a look at their slots, which lie all over memory.
-        let nested = self.groups.len() > 1 || index == self.root;
-        if nested && self.slots[index as usize].model.is_none() {
+        if self.stateless[index as usize] {
             return Drain::Vertex(self.slots[index as usize].station.outlets.first + port);
         }
         let junction = |position| JUNCTION | (1 + position as u32);
@@ -243,17 +247,21 @@ struct Graph {
 }
 
 impl Graph {
-    /// Finds what feeds each vertex. `new_junction` returns a junction's number and outlet.
-    fn link(&mut self, survey: &Survey, mut new_junction: impl FnMut() -> (u32, u32)) {
-        if self.vertices.is_empty() {
-            return;
-        }
+    /// Returns the edges into vertices. `direct` gets the outlet of each route that passes no vertex.
+    #[inline]
+    fn survey(&mut self, survey: &Survey, mut direct: impl FnMut(u32)) -> Vec<(Feed, u32)> {
         let mut inner = Vec::new();
         survey.each_edge(|from, to| match (from, to) {
             (_, Drain::Vertex(to)) => inner.push((from, to)),
-            (Feed::Vertex(from), _) => self.vertices[from as usize].receivers += 1,
-            _ => {}
+            (Feed::Vertex(from), _) => self.vertices[from as usize].adjacent += 1,
+            (Feed::Outlet(outlet), _) => direct(outlet),
         });
+        inner
+    }
+
+    /// Finds what feeds each vertex. `new_junction` returns a junction's number and outlet.
+    fn link(&mut self, inner: Vec<(Feed, u32)>, mut new_junction: impl FnMut() -> (u32, u32)) {
+        self.vertices.iter_mut().for_each(|vertex| vertex.receivers = vertex.adjacent);
         for &(from, to) in inner.iter().rev() {
             if let Feed::Vertex(from) = from {
                 let onward = self.vertices[to as usize].receivers;
@@ -289,21 +297,40 @@ impl Graph {
         }
     }
 
-    #[inline]
-    fn each_route(&self, survey: &Survey, mut visit: impl FnMut(u32, Route)) {
-        let (mut rank, mut waiting) = (0, Vec::new());
-        let mut expand = |mut feed, target, port| loop {
+    /// Visits the outlets that lead to a feed, in bag order. `waiting` is empty before and after.
+    #[inline(always)]
+    fn each_source(&self, mut feed: Feed, waiting: &mut Vec<Feed>, mut visit: impl FnMut(u32)) {
+        loop {
             match feed {
-                Feed::Outlet(outlet) => {
-                    visit(outlet, Route { target, spot: Spot { port, rank } });
-                    rank += 1;
-                }
-                Feed::Vertex(vertex) => {
-                    waiting.extend(self.vertices[vertex as usize].feeds.iter().rev())
-                }
+                Feed::Outlet(outlet) => visit(outlet),
+                Feed::Vertex(vertex) => match &self.vertices[vertex as usize].feeds[..] {
+                    &[Feed::Outlet(only)] => visit(only),
+                    feeds => waiting.extend(feeds.iter().rev()),
+                },
             }
             let Some(next) = waiting.pop() else { break };
             feed = next;
+        }
+    }
+
+    /// Reports, in portions, how many routes from each outlet pass a vertex.
+    fn count_routes(&self, mut add: impl FnMut(u32, u32)) {
+        let ending = (0..).zip(&self.vertices).map(|(at, it)| (Feed::Vertex(at), it.adjacent));
+        let crowded = self.crowded.iter().flat_map(|(feeds, _)| feeds).map(|&feed| (feed, 1));
+        let mut waiting = Vec::new();
+        for (feed, routes) in ending.filter(|&(_, routes)| routes > 0).chain(crowded) {
+            self.each_source(feed, &mut waiting, |outlet| add(outlet, routes));
+        }
+    }
+
+    #[inline]
+    fn each_route(&self, survey: &Survey, mut visit: impl FnMut(u32, Route)) {
+        let (mut rank, mut waiting) = (0, Vec::new());
+        let mut expand = |feed, target, port| {
+            self.each_source(feed, &mut waiting, |outlet| {
+                visit(outlet, Route { target, spot: Spot { port, rank } });
+                rank += 1;
+            });
         };
         survey.each_edge(|from, to| {
             if let Drain::Target { target, port } = to {

@@ -6,6 +6,7 @@ use super::{Body, Composite, Part, Timer};
 use crate::behaviour::Behaviour;
 use crate::driver::DriverFactory;
 use crate::guard::guarded;
+use crate::snapshot::Origin;
 use crate::wiring::{Address, Mistake};
 use crate::{ComponentId, Error, ErrorKind, Formalism, Time};
 
@@ -59,8 +60,28 @@ impl Part {
         rules: Rules,
         last_id: Option<&mut ComponentId>,
     ) -> Result<Summary, Error> {
-        let mut walk =
-            Walk { rules, last_id, summary: Summary::default(), trail: Trail::default(), at: None };
+        self.walk(rules, last_id, None)
+    }
+
+    /// Prepares the top model of a run, and notes what it starts with.
+    pub(crate) fn prepare_top(
+        &mut self,
+        rules: Rules,
+        last_id: &mut ComponentId,
+    ) -> Result<(Summary, Origin), Error> {
+        let mut origin = Origin::default();
+        let summary = self.walk(rules, Some(last_id), Some(&mut origin))?;
+        Ok((summary, Origin { components: last_id.0, ..origin }))
+    }
+
+    fn walk(
+        &mut self,
+        rules: Rules,
+        last_id: Option<&mut ComponentId>,
+        origin: Option<&mut Origin>,
+    ) -> Result<Summary, Error> {
+        let (summary, trail, at) = Default::default();
+        let mut walk = Walk { rules, last_id, origin, summary, trail, at };
         match guarded(|| walk.run(self)).unwrap_or_else(|error| Err(error.into())) {
             Ok(()) => Ok(walk.summary),
             Err(mistake) => {
@@ -127,6 +148,7 @@ impl Part {
 struct Walk<'a> {
     rules: Rules,
     last_id: Option<&'a mut ComponentId>,
+    origin: Option<&'a mut Origin>,
     summary: Summary,
     /// Only coupled models are entered here; `at` is the step to the part being visited.
     trail: Trail,
@@ -169,6 +191,9 @@ impl Walk<'_> {
             Body::Coupled(inside) => {
                 self.reach(level + 1)?;
                 inside.wiring.check(self.rules.formalism)?;
+                if let Some(origin) = &mut self.origin {
+                    origin.add(part.id.0, &inside.wiring);
+                }
                 if let Some(executive) = &inside.executive {
                     self.start(&**executive, &mut part.timer, level)?;
                 }

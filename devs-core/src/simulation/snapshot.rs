@@ -80,8 +80,8 @@ impl Fresh {
         let (mut part, mut last_id) = (model.__into_part(), ComponentId::UNSET);
         let (now, most_levels) = (Time::ZERO, MOST_LEVELS);
         let rules = Rules { formalism, now, depth: 0, most_levels, drivable: true };
-        part.prepare(rules, Some(&mut last_id)).map_err(|error| error.within(&name))?;
-        let origin = Origin::of(&part, last_id);
+        let (_, origin) =
+            part.prepare_top(rules, &mut last_id).map_err(|error| error.within(&name))?;
         Ok(Self { name, part, origin, options: options.formalism(formalism) })
     }
 

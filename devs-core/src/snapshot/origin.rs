@@ -2,9 +2,7 @@
 
 use super::Function;
 use super::function::Role;
-use crate::ComponentId;
 use crate::handle::Scope;
-use crate::part::Part;
 use crate::wiring::Wiring;
 
 /// The coupled models and functions that a model has at the start, wherever they go later. Building
@@ -40,20 +38,7 @@ pub struct Seat {
 }
 
 impl Origin {
-    pub(crate) fn of(top: &Part, last_id: ComponentId) -> Self {
-        let mut origin = Self { components: last_id.0, ..Self::default() };
-        let mut waiting = vec![top];
-        while let Some(part) = waiting.pop() {
-            if let Some(wiring) = part.pieces().wiring {
-                origin.add(part.id.0, wiring);
-            }
-            let children = part.children().map(|(_, child)| child);
-            waiting.extend(children.filter(|child| child.pieces().wiring.is_some()));
-        }
-        origin
-    }
-
-    fn add(&mut self, model: u64, wiring: &Wiring) {
+    pub(crate) fn add(&mut self, model: u64, wiring: &Wiring) {
         let members = wiring.members().count();
         self.founders.push(Founder { id: model, scope: wiring.scope, members });
         let mut add =
