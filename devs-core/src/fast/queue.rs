@@ -9,6 +9,9 @@
 //!
 //! A changed timer leaves its old entry behind. The caller says which entries still hold.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
