@@ -74,6 +74,11 @@ impl Clock {
         self.cascade.transitions += transitions as u64;
     }
 
+    #[cfg(test)]
+    pub(crate) fn cascade_transitions(&self) -> u64 {
+        self.cascade.transitions
+    }
+
     /// Whether the cascade has passed the limit, so that its steps have to be [watched](Self::watch).
     #[inline]
     pub(crate) fn is_suspicious(&self) -> bool {

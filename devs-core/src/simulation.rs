@@ -6,6 +6,8 @@ mod options;
 mod run;
 mod snapshot;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::fmt;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use devs::prelude::*;
-use devs::{Engine, ErrorKind};
+use devs::{Engine, ErrorKind, resultant};
 
 use super::models::*;
 
@@ -207,5 +207,68 @@ fn removing_a_component_drops_it_and_its_handle_fits_no_successor() {
         let handles = &sim.find::<Host>("").unwrap().handles;
         assert_eq!(sim.component(handles["a"]).unwrap_err().kind(), ErrorKind::NoSuchComponent);
         assert_eq!(sim.component(handles["b"]).unwrap().path(), "Host/b");
+    }
+}
+
+#[test]
+fn couplings_of_a_dynamic_model_keep_its_ports_and_its_components_ports_apart() {
+    let relay_through = |inner: Host| {
+        host(move |host, structure| {
+            let inner = host.plug(structure, "inner", inner.clone());
+            structure.connect(inner.leave, Node::leave);
+        })
+    };
+    let sender = host(|host, structure| _ = host.plug(structure, "a", alarm(10, 1)))
+        .at(4, |host, structure| host.leaving.push(structure.detach(host.handles["a"])));
+    let hosts = [relay_through(sender), host(|_, _| {})];
+    for options in setups() {
+        let mut sim = start(Twins { hosts: hosts.clone(), mark: 100 }, options, &[]);
+        assert_eq!(outputs(&mut sim), [(10, 101)]);
+    }
+}
+
+#[test]
+fn a_resultant_tells_its_dynamic_model_of_own_input_and_of_what_it_observes() {
+    let model = host(|host, structure| {
+        let a = host.plug(structure, "a", alarm(5, 1));
+        structure.observe(a.output);
+    });
+    let mut sim = start(resultant(model, Formalism::Parallel).unwrap(), Options::new(), &[(2, 7)]);
+    sim.run().unwrap();
+    let state = format!("{:?}", sim.top().state().unwrap());
+    assert!(state.starts_with(r#"(["2: own 7", "5: 1 from a"], e = 0)"#), "{state}");
+}
+
+#[test]
+fn a_resultant_can_be_cloned() {
+    for options in setups() {
+        let model = host(|host, structure| {
+            let atomic = resultant(shell(alarm(10, 1)), Formalism::Parallel).unwrap();
+            host.plug(structure, "a", atomic);
+        });
+        let model = model.at(4, |host, structure| {
+            let copy = structure.add_clone("b", host.handles["a"]);
+            structure.connect_map(copy.output, Node::output, |number| number + 1);
+        });
+        assert_eq!(outputs(&mut start(model, options, &[])), [(10, 1), (10, 2)]);
+    }
+}
+
+#[test]
+fn what_an_edit_adds_counts_toward_the_limit_of_nesting_from_where_it_is() {
+    // The added shells are inside a shell and a host.
+    let model = |shells: usize| {
+        shell(host(|_, _| {}).at(1, move |host, structure| {
+            let nest = (1..shells).fold(shell(alarm(1, 1)), |inner, _| shell(inner));
+            host.plug(structure, "nest", nest);
+        }))
+    };
+    for (shells, refusal) in [(198, None), (199, Some(ErrorKind::Limit))] {
+        let atomic = resultant(model(shells), Formalism::Parallel).unwrap();
+        for mut sim in
+            [start(model(shells), Engine::Abstract.into(), &[]), start(atomic, Options::new(), &[])]
+        {
+            assert_eq!(sim.run().err().map(|error| error.kind()), refusal);
+        }
     }
 }

@@ -213,3 +213,27 @@ impl Fast {
         Ok((acting.len(), took))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_phase_is_shared_only_if_each_call_and_all_together_repay_it() {
+        let shared = |nanoseconds_each: u64, calls| {
+            let mut cost = Cost::default();
+            cost.note(Duration::from_nanos(nanoseconds_each * calls as u64), calls);
+            matches!(cost.plan(calls, Duration::from_micros(50)), Plan::Threads)
+        };
+        assert_eq!([shared(1000, 50), shared(25_000, 2)], [true; 2]);
+        assert_eq!([shared(999, 100_000), shared(1000, 49), shared(1_000_000, 1)], [false; 3]);
+    }
+
+    #[test]
+    fn a_phase_that_stays_on_one_thread_is_measured_now_and_then() {
+        let mut cost = Cost::default();
+        let measured = (0..150)
+            .filter(|_| matches!(cost.plan(2, Duration::from_micros(50)), Plan::HereAndMeasure));
+        assert_eq!(Vec::from_iter(measured), [0, SAMPLE_EVERY + 1, 2 * (SAMPLE_EVERY + 1)]);
+    }
+}

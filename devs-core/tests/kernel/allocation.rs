@@ -1,6 +1,9 @@
-use devs_core::{Atomic, Formalism, Inputs, Network, Simulation, Time, ports};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::models::{Relay, ticker};
+use devs_core::{Atomic, Formalism, Inputs, Network, Outputs, Simulation, Time, ports};
+
+use crate::engines;
+use crate::models::{Relay, Sink, script, ticker};
 
 #[derive(Debug)]
 struct Total(i64);
@@ -32,5 +35,73 @@ fn a_static_model_in_steady_state_allocates_nothing() {
         });
         assert_eq!(allocations.count_total, 0);
         assert_eq!(sim[total].0, 20 * (1200 + 600 + 400 + 300 + 240));
+    }
+}
+
+#[test]
+fn senders_and_receivers_that_meet_at_one_port_take_linear_memory() {
+    let build = |size: i64| {
+        let (mut net, mut hall) = (Network::new("top"), Network::new("hall"));
+        let door = hall.input("door");
+        for number in 0..size {
+            let sink = hall.add(number, Sink::default());
+            hall.connect(door, sink.input);
+        }
+        let hall = net.add("hall", hall);
+        for number in 0..size {
+            let source = net.add(number, script(&[(1, &[number])]));
+            net.connect(source.output, hall.port(door));
+        }
+        Simulation::new(net).unwrap()
+    };
+    let bytes = |size| allocation_counter::measure(|| drop(build(size))).bytes_max;
+    assert!(bytes(1024) < 3 * bytes(512));
+
+    let mut sim = build(30);
+    sim.run().unwrap();
+    let all = vec![(Time::new(1), Vec::from_iter(0..30))];
+    assert_eq!(sim.models::<Sink>().filter(|sink| sink.0 == all).count(), 30);
+}
+
+static ALIVE: AtomicUsize = AtomicUsize::new(0);
+
+/// Has no content, but something to do when it is dropped.
+#[derive(Debug)]
+struct Permit;
+
+impl Drop for Permit {
+    fn drop(&mut self) {
+        ALIVE.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+#[derive(Debug)]
+struct Office;
+
+ports!(Office { out permit: Permit });
+
+impl Atomic for Office {
+    fn time_advance(&self) -> Time {
+        Time::new(2)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        ALIVE.fetch_add(1, Ordering::Relaxed);
+        out.send(Self::permit, Permit);
+    }
+}
+
+#[test]
+fn a_message_is_dropped_by_the_next_step() {
+    for options in engines() {
+        let mut net = Network::new("top");
+        let (office, exit) = (net.add("office", Office), net.output("exit"));
+        net.connect(office.permit, exit);
+        net.add("others", script(&[(3, &[]), (5, &[])]));
+        let mut sim = Simulation::with(net, options).unwrap();
+        for alive in [1, 0, 1, 0] {
+            sim.step().unwrap();
+            assert_eq!(ALIVE.load(Ordering::Relaxed), alive);
+        }
     }
 }

@@ -1,8 +1,8 @@
 use std::fmt;
 
 use devs_core::{
-    Atomic, BoxError, Context, Error, ErrorKind, Event, Inputs, Network, Observer, Options,
-    Outputs, Simulation, Time, ports,
+    Atomic, BoxError, Context, Error, ErrorKind, Event, Formalism, Inputs, Network, Observer,
+    Options, Outputs, Simulation, Time, ports, resultant,
 };
 
 use crate::models::{Sink, script};
@@ -170,4 +170,46 @@ fn an_observers_failure_stops_the_run() {
     sim.observe(FullDisk).unwrap();
     assert_eq!(sim.run().unwrap_err().to_string(), "Script at time 1: disk full");
     assert_eq!(sim.finish().unwrap_err().kind(), ErrorKind::Observer);
+}
+
+/// Its output fails at time 3.
+#[derive(Debug)]
+struct Stammerer {
+    transitions: u32,
+}
+
+ports!(Stammerer {});
+
+impl Atomic for Stammerer {
+    fn time_advance(&self) -> Time {
+        Time::new(1)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        if out.now() == Time::new(3) {
+            out.fail("no words");
+        }
+    }
+
+    fn internal(&mut self, _: &Context) {
+        self.transitions += 1;
+    }
+}
+
+#[test]
+fn no_transition_follows_a_failed_output() {
+    for options in all_setups() {
+        let mut sim = Simulation::with(Stammerer { transitions: 0 }, options).unwrap();
+        assert_eq!(sim.run_until(9).unwrap_err().time(), Some(Time::new(3)));
+        assert_eq!(sim.find::<Stammerer>("").unwrap().transitions, 2);
+    }
+}
+
+#[test]
+fn an_output_inside_a_resultant_sees_the_time() {
+    let mut net = Network::new("top");
+    net.add("inner", Stammerer { transitions: 0 });
+    let mut sim = Simulation::new(resultant(net, Formalism::Parallel).unwrap()).unwrap();
+    sim.run_until(2).unwrap();
+    assert_eq!(sim.begin_step(9).unwrap_err().time(), Some(Time::new(3)));
 }

@@ -95,6 +95,7 @@ fn the_root_coordinator_runs_on_its_own() {
         panic!("the source is atomic")
     };
     assert_eq!((source.last_time(), source.next_time()), (Time::new(4), Time::new(6)));
+    assert!(format!("{root:?}").contains("ticks: 2 }, tl: 4, tn: 6 }"), "{root:?}");
     assert_eq!(
         RootCoordinator::new(Sink::default(), Formalism::Classic).unwrap().step().unwrap(),
         None

@@ -10,6 +10,8 @@ mod limits;
 mod models;
 mod running;
 mod structure;
+#[cfg(feature = "threads")]
+mod threads;
 mod time;
 mod timing;
 

@@ -138,3 +138,28 @@ fn a_lone_event_is_taken_only_if_it_is_due() {
     let taken = [4, 5, 9].map(|horizon| pair.queue.take_lone(Time::of(horizon)));
     assert_eq!(taken, [None, Some((Time::of(5), 0)), None]);
 }
+
+#[test]
+fn times_that_differ_in_their_leading_digit_are_filed_apart() {
+    for shift in [0, 6, 54, 64, 70] {
+        let mut queue = Queue::new();
+        queue.expect(2 * FEW);
+        let base = 1 << 90 | 1 << 63;
+        queue.refill(Time::of(base), (1..8).map(|digit| (Time::of(base + (digit << shift)), 0)));
+        let level = queue.levels.trailing_zeros() as usize;
+        assert_eq!((queue.levels.count_ones(), queue.buckets[level]), (1, 0b1111_1110));
+    }
+}
+
+#[test]
+fn a_distant_event_does_not_leave_a_busy_model_on_the_slow_heap() {
+    let mut pair = Pair::new();
+    pair.queue.expect(CACHED);
+    pair.add(1 << 70);
+    pair.queue.least(|index| pair.next[index as usize]);
+    (1..100).for_each(|ticks| pair.add(ticks));
+    assert!(!pair.queue.is_bloated());
+    (100..CACHED as u128).for_each(|ticks| pair.add(ticks));
+    pair.step(true);
+    assert_eq!((pair.refills, pair.queue.early.len()), (1, 0));
+}
