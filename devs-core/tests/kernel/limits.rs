@@ -160,3 +160,18 @@ fn the_levels_inside_a_resultant_count_toward_the_limit() {
     net.add("deep", resultant(Nest(200), Formalism::Parallel).unwrap());
     assert_eq!(resultant(net, Formalism::Parallel).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_step_of_more_than_thirty_million_messages_is_refused() {
+    let run = |messages| {
+        let mut net = Network::new("top");
+        let source = net.add("source", script(&[(1, &vec![0; messages])]));
+        for number in 0..6000 {
+            let deaf = net.add(number, script::<u8>(&[]));
+            net.connect(source.output, deaf.input);
+        }
+        Simulation::new(net).unwrap().run().map_err(|error| (error.kind(), error.time()))
+    };
+    assert!(run(5000).is_ok());
+    assert_eq!(run(5001), Err((ErrorKind::Limit, Some(Time::new(1)))));
+}
