@@ -2,6 +2,7 @@
 //!
 //! It holds no component's state, so every engine shares it and keeps the states in its own way.
 
+mod adjacency;
 mod check;
 mod editable;
 mod exchange;
@@ -236,7 +237,8 @@ impl Wiring {
 
     /// All couplings, in the order in which they were made.
     pub(crate) fn couplings(&self) -> impl Iterator<Item = Coupling<'_>> {
-        let mut edited: Vec<_> = self.editable.iter().flat_map(|editable| editable.all()).collect();
+        let mut edited: Vec<_> =
+            self.editable.iter().flat_map(|editable| editable.couplings.all()).collect();
         edited.sort_by_key(|coupling| coupling.order);
         (0..self.links.len()).map(|position| self.fixed_coupling(position)).chain(edited)
     }
@@ -253,7 +255,11 @@ impl Wiring {
         fixed
             .take_while(move |position| start(position) == from)
             .map(|&position| self.fixed_coupling(position))
-            .chain(self.editable.iter().flat_map(move |editable| editable.starting(from, from)))
+            .chain(
+                self.editable
+                    .iter()
+                    .flat_map(move |editable| editable.couplings.starting(from, from)),
+            )
     }
 }
 

@@ -35,7 +35,7 @@ impl Editor<'_> {
     pub fn disconnect(&mut self, from: impl AnyPort, to: impl AnyPort) {
         self.edit_link([from.address(), to.address()], |editor, link| {
             let orders: Vec<_> =
-                editor.wiring.edit().along(link).map(|coupling| coupling.order).collect();
+                editor.wiring.edit().couplings.along(link).map(|coupling| coupling.order).collect();
             if orders.is_empty() {
                 return Err(Error::new(
                     ErrorKind::Coupling,
@@ -86,12 +86,13 @@ impl Editor<'_> {
                 }
             }
             let editable = editor.wiring.edit();
-            if mapping.is_none() && editable.along(link).any(|coupling| coupling.mapping.is_none())
+            if mapping.is_none()
+                && editable.couplings.along(link).any(|coupling| coupling.mapping.is_none())
             {
                 return Err(Wiring::coupled_twice());
             }
             let order = editable.next_number();
-            editable.insert(link, order, mapping);
+            editable.couplings.insert(link, order, mapping);
             editor.log.undo.push(Undo::Connected(link, order));
             Ok(())
         });
@@ -111,13 +112,13 @@ impl Editor<'_> {
     }
 
     fn cut(&mut self, link: Link, order: u64) {
-        let mapping = self.wiring.edit().remove(link, order);
+        let mapping = self.wiring.edit().couplings.remove(link, order);
         self.log.undo.push(Undo::Disconnected(link, order, mapping));
     }
 
     fn cut_starting(&mut self, first: End, last: End) {
         let next = |wiring: &mut Wiring| {
-            wiring.edit().starting(first, last).next().map(|c| (c.link, c.order))
+            wiring.edit().couplings.starting(first, last).next().map(|c| (c.link, c.order))
         };
         while let Some((link, order)) = next(self.wiring) {
             self.cut(link, order);
@@ -125,7 +126,7 @@ impl Editor<'_> {
     }
 
     fn cut_ending(&mut self, first: End, last: End) {
-        let next = |wiring: &mut Wiring| wiring.edit().ending(first, last).next();
+        let next = |wiring: &mut Wiring| wiring.edit().couplings.ending(first, last).next();
         while let Some((link, order)) = next(self.wiring) {
             self.cut(link, order);
         }

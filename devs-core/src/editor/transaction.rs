@@ -164,9 +164,9 @@ impl<'a> Transaction<'a> {
                     self.members.insert(key.member, part);
                 }
             }
-            Undo::Connected(link, order) => drop(self.wiring.edit().remove(link, order)),
+            Undo::Connected(link, order) => drop(self.wiring.edit().couplings.remove(link, order)),
             Undo::Disconnected(link, order, mapping) => {
-                self.wiring.edit().insert(link, order, mapping)
+                self.wiring.edit().couplings.insert(link, order, mapping)
             }
             Undo::Watched(watch) => toggle(&mut self.wiring.edit().observed, watch),
             Undo::Port(direction, port) => {

@@ -126,7 +126,7 @@ fn couple(wiring: &mut Wiring, from: End, to: End, function: Option<Function>) -
     match &mut wiring.editable {
         Some(editable) => {
             let order = editable.next_number();
-            editable.insert(link, order, mapping);
+            editable.couplings.insert(link, order, mapping);
         }
         None => {
             wiring.mappings.extend(mapping.map(|mapping| (wiring.links.len(), mapping)));

@@ -1,12 +1,13 @@
 //! The part of a wiring that a dynamic coupled model changes, indexed so that an edit touches
 //! only what it concerns.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-use super::{Coupling, End, Link, Mapping, Member, Wiring};
+use super::adjacency::Adjacency;
+use super::{End, Member, Wiring};
 use crate::Direction;
 use crate::editor::place;
 
@@ -31,60 +32,16 @@ pub(crate) struct Editable {
     pub(crate) names: HashMap<CompactString, u32>,
     /// The last number given out as a member's serial or a coupling's order.
     pub(crate) counter: u64,
-    /// Keyed by start, end and order.
-    by_start: BTreeMap<(End, End, u64), Option<Mapping>>,
-    /// Keyed by end, start and order.
-    by_end: BTreeSet<(End, End, u64)>,
+    pub(crate) couplings: Adjacency,
     pub(crate) observed: BTreeSet<Watch>,
     /// Own ports that have been removed.
     pub(crate) absent: BTreeSet<(Direction, u32)>,
 }
 
-const FIRST: End = End { member: 0, port: 0 };
-const LAST: End = End { member: u32::MAX, port: u32::MAX };
-
 impl Editable {
     pub(crate) fn next_number(&mut self) -> u64 {
         self.counter += 1;
         self.counter
-    }
-
-    pub(crate) fn insert(&mut self, link: Link, order: u64, mapping: Option<Mapping>) {
-        self.by_start.insert((link.from, link.to, order), mapping);
-        self.by_end.insert((link.to, link.from, order));
-    }
-
-    pub(crate) fn remove(&mut self, link: Link, order: u64) -> Option<Mapping> {
-        self.by_end.remove(&(link.to, link.from, order));
-        self.by_start.remove(&(link.from, link.to, order)).flatten()
-    }
-
-    fn range(&self, first: Link, last: Link) -> impl Iterator<Item = Coupling<'_>> {
-        let found = self.by_start.range((first.from, first.to, 0)..=(last.from, last.to, u64::MAX));
-        found.map(|(&(from, to, order), mapping)| Coupling {
-            link: Link { from, to },
-            order,
-            mapping: mapping.as_ref(),
-        })
-    }
-
-    pub(crate) fn all(&self) -> impl Iterator<Item = Coupling<'_>> {
-        self.starting(FIRST, LAST)
-    }
-
-    pub(crate) fn along(&self, link: Link) -> impl Iterator<Item = Coupling<'_>> {
-        self.range(link, link)
-    }
-
-    /// The couplings that start at any port from `first` to `last`.
-    pub(crate) fn starting(&self, first: End, last: End) -> impl Iterator<Item = Coupling<'_>> {
-        self.range(Link { from: first, to: FIRST }, Link { from: last, to: LAST })
-    }
-
-    /// The couplings, with their orders, that end at any port from `first` to `last`.
-    pub(crate) fn ending(&self, first: End, last: End) -> impl Iterator<Item = (Link, u64)> {
-        let found = self.by_end.range((first, FIRST, 0)..=(last, LAST, u64::MAX));
-        found.map(|&(to, from, order)| (Link { from, to }, order))
     }
 }
 
