@@ -5,7 +5,7 @@ use devs::Options;
 use crate::baseline;
 use crate::devstone::Shape;
 use crate::measure::Outcome;
-use crate::ours::{self, Spread};
+use crate::ours::{self, Spread, Victim};
 use crate::peers::{nexosim, xdevs};
 
 pub(crate) struct Contest {
@@ -64,6 +64,12 @@ fn devstone(name: &str, shape: Shape, size: usize, counts: [u64; 4]) -> Contest 
         .peer("xdevs", move || xdevs::devstone(shape, size, size))
 }
 
+fn edits(what: &str, victim: Victim) -> Contest {
+    Contest::new(format!("edits by size: add, connect, and remove {what}"), &[1_000_000])
+        .enter("1,000", move || ours::edits(1000, victim, 1_000_000))
+        .enter("100,000", move || ours::edits(100_000, victim, 1_000_000))
+}
+
 pub(crate) fn all() -> Vec<Contest> {
     let (n, horizon, events) = THOUSAND;
     vec![
@@ -96,11 +102,10 @@ pub(crate) fn all() -> Vec<Contest> {
         Contest::new("threads: trivial transitions, many at once", &HI_400)
             .enter("one", || ours::devstone(Shape::Hi, 400, 400, Options::new()))
             .enter("two", || ours::devstone(Shape::Hi, 400, 400, Options::new().threads(2))),
-        Contest::new("edits: add, connect and remove, by size", &[1_000_000])
-            .enter("1,000", || ours::edits(1000, 1_000_000))
-            .enter("100,000", || ours::edits(100_000, 1_000_000)),
+        edits("the same component", Victim::Newest),
+        edits("a random component", Victim::Random),
         Contest::new("edits: memory, by number of edits", &[])
-            .enter("100,000", || ours::edits(1000, 100_000))
-            .enter("10,000,000", || ours::edits(1000, 10_000_000)),
+            .enter("100,000", || ours::edits(1000, Victim::Random, 100_000))
+            .enter("10,000,000", || ours::edits(1000, Victim::Random, 10_000_000)),
     ]
 }

@@ -4,7 +4,7 @@ mod edits;
 mod timers;
 
 use devs::prelude::*;
-pub(crate) use edits::edits;
+pub(crate) use edits::{Victim, edits};
 pub(crate) use timers::{Spread, ties, timers, work};
 
 use crate::devstone::{self, Counts, Shape};

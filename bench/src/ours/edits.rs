@@ -18,10 +18,20 @@ impl Atomic for Cell {
     }
 }
 
-/// In each step, removes a random cell, adds one, and couples that to another random one and to the output.
+/// Which cell is removed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Victim {
+    /// The one that the step before added.
+    Newest,
+    /// Any, so that in a large model all that belongs to it misses the cache.
+    Random,
+}
+
+/// In each step, removes a cell, adds one, and couples that to another random one and to the output.
 #[derive(Debug)]
 struct Tissue {
     size: usize,
+    victim: Victim,
     cells: Vec<Handle<Cell>>,
     random: SplitMix,
     made: u64,
@@ -56,14 +66,17 @@ impl Dynamic for Tissue {
     }
 
     fn internal(&mut self, structure: &mut Structure<Self>) {
-        let victim = self.pick();
+        let victim = match self.victim {
+            Victim::Newest => self.cells.len() - 1,
+            Victim::Random => self.pick(),
+        };
         structure.remove(self.cells.swap_remove(victim));
         self.grow(structure);
     }
 }
 
-pub(crate) fn edits(size: usize, rounds: u64) -> Outcome {
-    let build = || Tissue { size, cells: Vec::new(), random: SplitMix(1), made: 0 };
+pub(crate) fn edits(size: usize, victim: Victim, rounds: u64) -> Outcome {
+    let build = || Tissue { size, victim, cells: Vec::new(), random: SplitMix(1), made: 0 };
     run(build, Options::new(), Time::new(rounds), |sim| {
         sim.models::<Tissue>().map(|tissue| tissue.made - size as u64).collect()
     })
