@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use devs_core::{Atomic, Formalism, Inputs, Network, Outputs, Simulation, Time, ports};
 
 use crate::engines;
-use crate::models::{Relay, Sink, script, ticker};
+use crate::models::{Relay, Sink, bottleneck, script, ticker};
 
 #[derive(Debug)]
 struct Total(i64);
@@ -40,20 +40,7 @@ fn a_static_model_in_steady_state_allocates_nothing() {
 
 #[test]
 fn senders_and_receivers_that_meet_at_one_port_take_linear_memory() {
-    let build = |size: i64| {
-        let (mut net, mut hall) = (Network::new("top"), Network::new("hall"));
-        let door = hall.input("door");
-        for number in 0..size {
-            let sink = hall.add(number, Sink::default());
-            hall.connect(door, sink.input);
-        }
-        let hall = net.add("hall", hall);
-        for number in 0..size {
-            let source = net.add(number, script(&[(1, &[number])]));
-            net.connect(source.output, hall.port(door));
-        }
-        Simulation::new(net).unwrap()
-    };
+    let build = |size| Simulation::new(bottleneck(size, 0..size).0).unwrap();
     let bytes = |size| allocation_counter::measure(|| drop(build(size))).bytes_max;
     assert!(bytes(1024) < 3 * bytes(512));
 

@@ -1,6 +1,6 @@
 use devs_core::{Atomic, Coupled, Inputs, Network, Outputs, Simulation, Time, ports};
 
-use crate::models::{Sink, bags, script};
+use crate::models::{Sink, bags, bottleneck, script};
 use crate::{all_setups, engines};
 
 /// Feeds both its inputs to one sink.
@@ -152,14 +152,7 @@ fn port_arrays_are_sized_by_each_model() {
 #[test]
 fn many_senders_reach_many_receivers_through_one_port_in_order() {
     for options in engines() {
-        let mut inner = Network::new("inner");
-        let input = inner.input::<i64>("in");
-        let sinks: Vec<_> = (0..20).map(|n| inner.add(n, Sink::default())).collect();
-        sinks.iter().for_each(|sink| inner.connect(input, sink.input));
-        let mut net = Network::new("top");
-        let sources: Vec<_> = (0..20).map(|n| net.add(n, script(&[(1, &[n])]))).collect();
-        let inner = net.add("inner", inner);
-        sources.iter().rev().for_each(|source| net.connect(source.output, inner.port(input)));
+        let (net, sinks) = bottleneck(20, (0..20).rev());
         let mut sim = Simulation::with(net, options).unwrap();
         sim.run().unwrap();
         for sink in sinks {

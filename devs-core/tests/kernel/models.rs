@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Atomic, Context, Inputs, IntoTime, Network, Outputs, Time, ports};
+use devs_core::{Atomic, Context, Handle, Inputs, IntoTime, Network, Outputs, Time, ports};
 
 /// Sends given numbers at given times, and ignores its input without losing time.
 #[derive(Clone, Debug)]
@@ -112,4 +112,20 @@ pub(crate) fn pipe() -> (Network, devs_core::Input<i64>, devs_core::Output<i64>)
     net.connect(input, relay.input);
     net.connect(relay.output, output);
     (net, input, output)
+}
+
+/// So many sources send their numbers at time 1, through one port, to as many sinks. They are coupled in `order`.
+pub(crate) fn bottleneck(
+    size: i64,
+    order: impl Iterator<Item = i64>,
+) -> (Network, Vec<Handle<Sink>>) {
+    let mut inner = Network::new("inner");
+    let input = inner.input::<i64>("in");
+    let sinks: Vec<_> = (0..size).map(|n| inner.add(n, Sink::default())).collect();
+    sinks.iter().for_each(|sink| inner.connect(input, sink.input));
+    let mut net = Network::new("top");
+    let sources: Vec<_> = (0..size).map(|n| net.add(n, script(&[(1, &[n])]))).collect();
+    let inner = net.add("inner", inner);
+    order.for_each(|n| net.connect(sources[n as usize].output, inner.port(input)));
+    (net, sinks)
 }
