@@ -1,0 +1,4 @@
+//! Files are replaced whole, and cells stay text.
+
+mod cells;
+mod drafts;
