@@ -31,4 +31,6 @@ pub use diagram::dot;
 pub use error::{Error, ErrorKind, Warning};
 pub use format::Format;
 pub use options::TraceOptions;
+#[doc(hidden)]
+pub use sink::shell::PageShell;
 pub use writer::TraceWriter;

@@ -4,6 +4,7 @@ mod csv;
 mod dot;
 mod json_lines;
 mod page;
+pub(crate) mod shell;
 mod vcd;
 
 use std::io::{self, BufWriter, Write};
