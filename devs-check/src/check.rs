@@ -6,14 +6,14 @@ use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 
 use devs_core::{
-    Component, Error, Formalism, IntoTime, Message, Model, Options, Ports, Resultant, Simulation,
-    Time, TimeError, resultant, seam,
+    Component, Formalism, IntoTime, Message, Model, Options, Ports, Resultant, Simulation,
+    resultant, seam,
 };
 use proptest::strategy::Strategy;
 
-use crate::Inlet;
-use crate::inlet::Feed;
-use crate::recorder::{StateReader, Status};
+use crate::inlet::{Feed, Inlet};
+use crate::recorder::Status;
+use crate::setup::Setup;
 
 /// A cascade this long is watched for a loop. The kernel's own limit would make shrinking slow.
 const CASCADE_LIMIT: u64 = 1000;
@@ -28,25 +28,6 @@ const CASCADE_LIMIT: u64 = 1000;
 pub struct Check<'a, M> {
     setup: Setup<'a>,
     marker: PhantomData<fn() -> M>,
-}
-
-type Start<'a> = Box<dyn Fn(Options) -> Result<Simulation, Error> + 'a>;
-type StartResultant<'a> = Box<dyn Fn(Options, Formalism) -> Result<Simulation, Error> + 'a>;
-pub(crate) type Probe<'a> = Box<dyn Fn(&Simulation) -> String + 'a>;
-
-/// A [`Check`] without the model's type.
-pub(crate) struct Setup<'a> {
-    pub(crate) start: Start<'a>,
-    start_resultant: StartResultant<'a>,
-    read_resultant: StateReader,
-    pub(crate) feeds: Vec<Feed>,
-    pub(crate) probes: Vec<Probe<'a>>,
-    pub(crate) horizon: Option<Result<Time, TimeError>>,
-    options: Options,
-    pub(crate) cases: u32,
-    pub(crate) seed: u64,
-    pub(crate) max_inputs: usize,
-    pub(crate) max_events: usize,
 }
 
 impl<'a, M: Ports> Check<'a, M> {

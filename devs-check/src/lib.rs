@@ -30,6 +30,7 @@
 //! # Ok::<(), devs_check::Failure>(())
 //! ```
 
+mod attempt;
 mod check;
 mod compare;
 mod coverage;
@@ -40,7 +41,9 @@ mod messages;
 mod recorder;
 mod schedule;
 mod search;
+mod setup;
 mod shrink;
+mod subject;
 mod trial;
 
 pub use check::Check;

@@ -1,94 +1,24 @@
 //! Tries a property on random cases.
 
-use devs_core::{Formalism, Options, Time};
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
 
-use crate::check::Setup;
-use crate::inlet::Lane;
+use crate::attempt::Property;
 use crate::messages::Draw;
-use crate::recorder::{Detail, Recorder};
-use crate::schedule::{Case, Cue, Pilot, Timed, Timing};
+use crate::schedule::{Case, Cue, Timing};
 use crate::shrink::Shrinker;
+use crate::subject::Subject;
 use crate::trial::Trial;
-use crate::{Arrival, Coverage, Failure, FailureKind, Verdict};
+use crate::{Coverage, Failure, FailureKind, Verdict};
 
 /// Without input all cases are alike, but a model's own chance may need a few to show.
 const CASES_WITHOUT_INPUT: u32 = 16;
 
 const SHRINK_ATTEMPTS: u32 = 4000;
 
-pub(crate) type Property<'a> = &'a dyn Fn(&Trial) -> Result<(), Failure>;
-
-/// The search for a counterexample to one property.
-pub(crate) struct Search<'a> {
-    pub(crate) setup: &'a Setup<'a>,
-    options: Options,
-    property: String,
-    /// The top model's name and the formalism, once it has started.
-    subject: Option<(String, Formalism)>,
-    /// Whether it has a continuous part in motion, so that something happens even without a step.
-    moves: bool,
-    pub(crate) horizon: Time,
-    pub(crate) lanes: Vec<Lane<'a>>,
-    /// For each feed, its positions in `lanes`.
-    spans: Vec<std::ops::Range<usize>>,
-}
-
-/// A case that fails.
-pub(crate) struct Counterexample {
-    pub(crate) inputs: Vec<Timed>,
-    pub(crate) failure: Failure,
-    pub(crate) used_chance: bool,
-}
-
-impl<'a> Search<'a> {
-    /// Starts the model once, to find its ports and any mistake in it or in the setup.
-    pub(crate) fn new(
-        setup: &'a Setup<'a>,
-        property: &str,
-        options: Options,
-    ) -> Result<Self, Failure> {
-        let (subject, moves, horizon, lanes, spans) = Default::default();
-        let property = property.to_owned();
-        let mut search = Self { setup, options, property, subject, moves, horizon, lanes, spans };
-        match search.prepare() {
-            Ok(()) => Ok(search),
-            Err(failure) => Err(search.blame(failure)),
-        }
-    }
-
-    fn prepare(&mut self) -> Result<(), Failure> {
-        let simulation = (self.setup.start)(self.options.clone());
-        let simulation = simulation.map_err(|error| Failure::at_start("the model", error))?;
-        self.subject = Some((simulation.top().name().to_owned(), simulation.formalism()));
-        self.moves = simulation.expects_state_events();
-        self.horizon = match &self.setup.horizon {
-            Some(Ok(horizon)) if horizon.is_finite() => Ok(*horizon),
-            Some(Err(error)) => {
-                Err(format!("The horizon given to `Check::until` is bad: {error}."))
-            }
-            _ => Err("Say how long to run with a finite time, as in `.until(100)`.".to_owned()),
-        }
-        .map_err(Failure::not_checked)?;
-        for feed in &self.setup.feeds {
-            let first = self.lanes.len();
-            self.lanes.extend(feed.lanes(simulation.top())?);
-            self.spans.push(first..self.lanes.len());
-        }
-        Ok(())
-    }
-
-    pub(crate) fn formalism(&self) -> Formalism {
-        self.subject.as_ref().map(|(_, formalism)| *formalism).unwrap_or_default()
-    }
-
-    /// Names the model and the property in a failure.
-    pub(crate) fn blame(&self, failure: Failure) -> Failure {
-        failure.about(&self.property, self.subject.as_ref())
-    }
-
-    pub(crate) fn run(&self, property: impl Fn(&Trial) -> Result<(), Failure>) -> Verdict {
+impl Subject<'_> {
+    /// Searches for a counterexample.
+    pub(crate) fn search(&self, property: impl Fn(&Trial) -> Result<(), Failure>) -> Verdict {
         self.try_cases(&property).map_err(|failure| self.blame(failure))
     }
 
@@ -118,7 +48,7 @@ impl<'a> Search<'a> {
             let simplest = self.add_simplest(&mut messages, &mut dice)?;
             let messages = &mut messages[..];
             let shrinker =
-                Shrinker { search: self, property, messages, simplest, case, found, budget };
+                Shrinker { subject: self, property, messages, simplest, case, found, budget };
             return Err(shrinker.shrink().found_in(number, config.rng_seed, drawn));
         }
         if coverage.steps() > 0 || self.moves && coverage.cases() > 0 {
@@ -129,37 +59,6 @@ impl<'a> Search<'a> {
             self.horizon,
             coverage.cases()
         )))
-    }
-
-    /// Tries one case, and returns its inputs and the number of steps in its first run.
-    pub(crate) fn attempt(
-        &self,
-        case: &Case,
-        messages: &[Box<dyn Draw>],
-        property: Property,
-    ) -> Result<(Vec<Timed>, u64), Counterexample> {
-        let inputs = self.schedule(case, messages);
-        let trial = Trial::new(self, &inputs, messages, case.chance);
-        let arrival = |input: &Timed| {
-            let Cue { lane, message, .. } = input.cue;
-            Arrival::new(input.time, &self.lanes[lane].name, messages[message].text())
-        };
-        let verdict = property(&trial).map(|()| trial.steps());
-        let used_chance = trial.used_chance();
-        match verdict.map_err(|failure| failure.with_inputs(inputs.iter().map(arrival).collect())) {
-            Ok(steps) => Ok((inputs, steps)),
-            Err(failure) => Err(Counterexample { inputs, failure, used_chance }),
-        }
-    }
-
-    fn schedule(&self, case: &Case, messages: &[Box<dyn Draw>]) -> Vec<Timed> {
-        let pilot = || {
-            let mut simulation = (self.setup.start)(self.options.clone()).ok()?;
-            simulation.observe(Recorder::new(Detail::Nothing, self.setup.max_events)).ok()?;
-            Some(Pilot { simulation, horizon: self.horizon })
-        };
-        let pilot = if case.cues.is_empty() { None } else { pilot() };
-        pilot.map_or_else(Vec::new, |pilot| pilot.schedule(case, &self.lanes, messages))
     }
 
     /// Each case has its own mix of ports and timings. An even mix would seldom fill a queue, say.

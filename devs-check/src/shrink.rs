@@ -3,15 +3,16 @@
 use devs_core::Time;
 
 use crate::Failure;
+use crate::attempt::{Counterexample, Property};
 use crate::messages::Draw;
 use crate::schedule::{Case, Cue, Timing, round_between};
-use crate::search::{Counterexample, Property, Search};
+use crate::subject::Subject;
 
 /// An edit also changes which random order a seed gives, so it is tried with so many other seeds.
 const OTHER_CHANCES: u64 = 8;
 
 pub(crate) struct Shrinker<'a> {
-    pub(crate) search: &'a Search<'a>,
+    pub(crate) subject: &'a Subject<'a>,
     pub(crate) property: Property<'a>,
     pub(crate) messages: &'a mut [Box<dyn Draw>],
     /// For each lane, the position in `messages` of the simplest one that its strategy gives.
@@ -55,7 +56,7 @@ impl Shrinker<'_> {
     fn try_case(&mut self, mut case: Case) -> bool {
         let Some(budget) = self.budget.checked_sub(1) else { return false };
         self.budget = budget;
-        match self.search.attempt(&case, self.messages, self.property) {
+        match self.subject.attempt(&case, self.messages, self.property) {
             Err(found) if found.failure.is_like(&self.found.failure) => {
                 case.cues.truncate(found.inputs.len());
                 (self.case, self.found) = (case, found);

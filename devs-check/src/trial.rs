@@ -9,7 +9,7 @@ use crate::Failure;
 use crate::messages::Draw;
 use crate::recorder::{Detail, Line, Recorder, StateReader, read_components};
 use crate::schedule::Timed;
-use crate::search::Search;
+use crate::subject::Subject;
 
 /// Says what is wrong with a state, if anything is.
 type Breach<'a> = &'a dyn Fn(&Simulation) -> Option<String>;
@@ -18,7 +18,7 @@ type Breach<'a> = &'a dyn Fn(&Simulation) -> Option<String>;
 type Started = Result<Simulation, Error>;
 
 pub(crate) struct Trial<'a> {
-    search: &'a Search<'a>,
+    subject: &'a Subject<'a>,
     inputs: &'a [Timed],
     messages: &'a [Box<dyn Draw>],
     chance: u64,
@@ -41,13 +41,13 @@ pub(crate) struct Run {
 
 impl<'a> Trial<'a> {
     pub(crate) fn new(
-        search: &'a Search<'a>,
+        subject: &'a Subject<'a>,
         inputs: &'a [Timed],
         messages: &'a [Box<dyn Draw>],
         chance: u64,
     ) -> Self {
         Self {
-            search,
+            subject,
             inputs,
             messages,
             chance,
@@ -91,7 +91,7 @@ impl<'a> Trial<'a> {
         started: Started,
     ) -> Result<Run, Failure> {
         let (mut run, simulation) = self.observe(label, started, Detail::Events, &|_| None)?;
-        for (number, probe) in (1..).zip(&self.search.setup.probes) {
+        for (number, probe) in (1..).zip(&self.subject.setup.probes) {
             let text = format!("result {number} = {}", probe(&simulation));
             run.result.push(Line { time: simulation.now(), text });
         }
@@ -110,7 +110,7 @@ impl<'a> Trial<'a> {
     ) -> Result<Run, Failure> {
         let mut simulation = self.feed(label, started)?;
         simulation
-            .run_until(self.search.horizon)
+            .run_until(self.subject.horizon)
             .map_err(|error| Failure::in_run(label, error, &[]))?;
         Ok(conclude(label, &simulation, read_components))
     }
@@ -123,10 +123,10 @@ impl<'a> Trial<'a> {
         breach: Breach,
     ) -> Result<(Run, Simulation), Failure> {
         let mut simulation = self.feed(label, started)?;
-        let recorder = simulation.observe(Recorder::new(detail, self.search.setup.max_events));
+        let recorder = simulation.observe(Recorder::new(detail, self.subject.setup.max_events));
         let recorder = recorder.map_err(|error| Failure::at_start(label, error))?;
         let mut found = None;
-        let stop = simulation.run_until_condition(self.search.horizon, |simulation| {
+        let stop = simulation.run_until_condition(self.subject.horizon, |simulation| {
             found = breach(simulation);
             found.is_some()
         });
@@ -146,7 +146,7 @@ impl<'a> Trial<'a> {
     fn feed(&self, label: &str, started: Started) -> Result<Simulation, Failure> {
         let mut simulation = started.map_err(|error| Failure::at_start(label, error))?;
         for &Timed { cue, time, .. } in self.inputs {
-            let port = self.search.lanes[cue.lane].index_in(simulation.top())?;
+            let port = self.subject.lanes[cue.lane].index_in(simulation.top())?;
             let injected = self.messages[cue.message].inject(&mut simulation, time, port);
             injected.map_err(|error| Failure::at_start(label, error))?;
         }

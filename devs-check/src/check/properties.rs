@@ -12,7 +12,7 @@ use devs_core::{Candidate, Engine, Formalism, Model, Options, Simulation};
 use super::Check;
 use crate::compare::{same_ending, same_result, same_trace};
 use crate::recorder::{Detail, read_components};
-use crate::search::Search;
+use crate::subject::Subject;
 use crate::trial::{Run, Trial};
 use crate::{Failure, Verdict};
 
@@ -29,8 +29,8 @@ impl<M> Check<'_, M> {
 
     /// Checks that every run reaches the horizon, with no zero-time loop and no other error.
     pub fn no_zero_time_loop(&self) -> Verdict {
-        self.search("freedom from zero-time loops")?
-            .run(|trial| self.run_model(trial, "the run").map(drop))
+        self.subject("freedom from zero-time loops")?
+            .search(|trial| self.run_model(trial, "the run").map(drop))
     }
 
     /// Checks that two runs on the same input give the same trace.
@@ -38,7 +38,7 @@ impl<M> Check<'_, M> {
     /// It finds models that depend on the order of a `HashMap`, on a clock, on unseeded random numbers
     /// or on a global variable.
     pub fn determinism(&self) -> Verdict {
-        self.search("determinism")?.run(|trial| {
+        self.subject("determinism")?.search(|trial| {
             let first = self.run_model(trial, "the first run")?;
             same_trace(&first, &self.run_model(trial, "the second run")?)
         })
@@ -49,7 +49,7 @@ impl<M> Check<'_, M> {
     ///
     /// It finds components that share state, and so depend on the order in which an engine calls them.
     pub fn engine_agreement(&self) -> Verdict {
-        self.search("engine agreement")?.run(|trial| {
+        self.subject("engine agreement")?.search(|trial| {
             let start = |engine| (self.setup.start)(self.setup.options.clone().engine(engine));
             let textbook = trial.run("the abstract simulator", start(Engine::Abstract))?;
             same_trace(&textbook, &trial.run("the fast engine", start(Engine::Fast))?)?;
@@ -64,9 +64,9 @@ impl<M> Check<'_, M> {
     /// It finds output and coupling functions that depend on more than their arguments. A hybrid
     /// model has no resultant, and is [not checked](crate::FailureKind::NotChecked).
     pub fn closure(&self) -> Verdict {
-        let search = self.search("closure under coupling")?;
-        let (setup, formalism) = (&self.setup, search.formalism());
-        search.run(|trial| {
+        let subject = self.subject("closure under coupling")?;
+        let (setup, formalism) = (&self.setup, subject.formalism());
+        subject.search(|trial| {
             let model = (setup.start)(setup.options.clone());
             let model = trial.run_in_detail("the model", model, Detail::States(read_components))?;
             let atomic = (setup.start_resultant)(setup.options.clone(), formalism);
@@ -99,7 +99,7 @@ impl<M> Check<'_, M> {
             return Ok(coverage);
         }
         let reason = format!("No component with a state is ever a {}.", type_name::<C>());
-        Err(self.search(&invariant_here())?.blame(Failure::not_checked(reason)))
+        Err(self.subject(&invariant_here())?.blame(Failure::not_checked(reason)))
     }
 
     /// Checks that another model gives the same result: the same bag of messages on each output at
@@ -109,7 +109,7 @@ impl<M> Check<'_, M> {
     /// [not checked](crate::FailureKind::NotChecked), here and for independence of order, because a
     /// result leaves their signals out.
     pub fn equivalence<K, O: Model<K>>(&self, other: impl Fn() -> O) -> Verdict {
-        self.compare_results(self.search("equivalence")?, |trial| {
+        self.compare_results(self.subject("equivalence")?, |trial| {
             let other = Simulation::with(other(), self.setup.options.clone());
             let model = (self.setup.start)(self.setup.options.clone());
             Ok([
@@ -156,8 +156,8 @@ impl<M> Check<'_, M> {
         )
     }
 
-    fn search(&self, property: &str) -> Result<Search<'_>, Failure> {
-        Search::new(&self.setup, property, self.setup.options.clone())
+    fn subject(&self, property: &str) -> Result<Subject<'_>, Failure> {
+        Subject::new(&self.setup, property, self.setup.options.clone())
     }
 
     fn run_model(&self, trial: &Trial, label: &'static str) -> Result<Run, Failure> {
@@ -174,8 +174,8 @@ impl<M> Check<'_, M> {
                 Some(format!("It panics with \"{}\"", text.unwrap_or("no message")))
             })
         };
-        self.search(&invariant_here())?
-            .run(|trial| trial.uphold((self.setup.start)(self.setup.options.clone()), &guarded))
+        self.subject(&invariant_here())?
+            .search(|trial| trial.uphold((self.setup.start)(self.setup.options.clone()), &guarded))
     }
 
     /// Compares a run with one in the disorder made from the case's chance, where zero means reversal.
@@ -188,7 +188,7 @@ impl<M> Check<'_, M> {
     ) -> Verdict {
         let options = options.engine(Engine::Abstract);
         let start = || (self.setup.start)(options.clone());
-        self.compare_results(Search::new(&self.setup, property, options.clone())?, |trial| {
+        self.compare_results(Subject::new(&self.setup, property, options.clone())?, |trial| {
             let disturbed = start().and_then(|mut simulation| {
                 seam::disturb(&mut simulation, disorder(trial.chance())).map(|()| simulation)
             });
@@ -201,18 +201,18 @@ impl<M> Check<'_, M> {
 
     fn compare_results(
         &self,
-        search: Search,
+        subject: Subject,
         runs: impl Fn(&Trial) -> Result<[Run; 2], Failure>,
     ) -> Verdict {
         let compared = Cell::new(false);
-        let coverage = search.run(|trial| {
+        let coverage = subject.search(|trial| {
             let [left, right] = runs(trial)?;
             compared.set(compared.get() || !left.result.is_empty());
             same_result(&left, &right)
         })?;
         let reason = "The model never sends output, so there is no result to compare. Couple an \
             output of the top model, or read a value from its state with `Check::result`.";
-        if compared.get() { Ok(coverage) } else { Err(search.blame(Failure::not_checked(reason))) }
+        if compared.get() { Ok(coverage) } else { Err(subject.blame(Failure::not_checked(reason))) }
     }
 }
 
