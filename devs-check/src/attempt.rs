@@ -25,7 +25,7 @@ impl Subject<'_> {
         property: Property,
     ) -> Result<(Vec<Timed>, u64), Counterexample> {
         let inputs = self.schedule(case, messages);
-        let trial = Trial::new(self, &inputs, messages, case.chance);
+        let trial = Trial::new(self, &inputs, messages, case);
         let arrival = |input: &Timed| {
             let Cue { lane, message, .. } = input.cue;
             Arrival::new(input.time, &self.lanes[lane].name, messages[message].text())
@@ -40,7 +40,7 @@ impl Subject<'_> {
 
     fn schedule(&self, case: &Case, messages: &[Box<dyn Draw>]) -> Vec<Timed> {
         let pilot = || {
-            let mut simulation = (self.setup.start)(self.options.clone()).ok()?;
+            let mut simulation = (self.setup.start)(case.model_seed, self.options.clone()).ok()?;
             simulation.observe(Recorder::new(Detail::Nothing, self.setup.max_events)).ok()?;
             Some(Pilot { simulation, horizon: self.horizon })
         };

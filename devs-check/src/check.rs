@@ -36,14 +36,28 @@ impl<'a, M: Ports> Check<'a, M> {
     where
         M: Model<K>,
     {
+        let mut check = Self::stochastic(move |_| build());
+        check.setup.is_stochastic = false;
+        check
+    }
+
+    /// Tests a model that draws random numbers, as in `|seed| shop(Streams::new(seed, 0))`.
+    ///
+    /// Each case builds the model from another seed, which all its runs share. A failure
+    /// [names it](crate::Failure::model_seed).
+    pub fn stochastic<K>(build: impl Fn(u64) -> M + 'a) -> Self
+    where
+        M: Model<K>,
+    {
         let build = std::rc::Rc::new(build);
         let again = std::rc::Rc::clone(&build);
         let setup = Setup {
-            start: Box::new(move |options| Simulation::with(build(), options)),
-            start_resultant: Box::new(move |options, formalism| {
-                Simulation::with(resultant(again(), formalism)?, options)
+            start: Box::new(move |seed, options| Simulation::with(build(seed), options)),
+            start_resultant: Box::new(move |seed, options, formalism| {
+                Simulation::with(resultant(again(seed), formalism)?, options)
             }),
             read_resultant: read_resultant::<M>,
+            is_stochastic: true,
             feeds: Vec::new(),
             probes: Vec::new(),
             horizon: None,
@@ -100,13 +114,14 @@ impl<'a, M: Ports> Check<'a, M> {
         self
     }
 
-    /// Sets the number of input sequences, 256 by default. A model that gets no input is given 16 at most.
+    /// Sets the number of input sequences, 256 by default. A model that gets neither input nor
+    /// a [seed](Self::stochastic) is given 16 at most.
     pub fn cases(mut self, cases: u32) -> Self {
         self.setup.cases = cases;
         self
     }
 
-    /// Sets the seed of the input sequences, 0 by default.
+    /// Sets the seed from which the cases are drawn, 0 by default.
     pub fn seed(mut self, seed: u64) -> Self {
         self.setup.seed = seed;
         self

@@ -21,6 +21,7 @@ struct Details {
     inputs: Vec<Arrival>,
     /// How the inputs were found, if the failure took a run.
     origin: Option<String>,
+    model_seed: Option<u64>,
     time: Option<Time>,
     error: Option<Error>,
     sections: Vec<Section>,
@@ -86,6 +87,11 @@ impl Failure {
         &self.0.inputs
     }
 
+    /// The seed from which a [stochastic](crate::Check::stochastic) model was built in the failing case.
+    pub fn model_seed(&self) -> Option<u64> {
+        self.0.model_seed
+    }
+
     /// The time at which the runs first differ, the invariant breaks or the error arises.
     pub fn time(&self) -> Option<Time> {
         self.0.time
@@ -97,8 +103,17 @@ impl Failure {
     }
 
     fn new(kind: FailureKind, time: Option<Time>) -> Self {
-        let (headline, inputs, origin, error, sections) = Default::default();
-        Self(Box::new(Details { kind, headline, inputs, origin, time, error, sections }))
+        let (headline, inputs, origin, model_seed, error, sections) = Default::default();
+        Self(Box::new(Details {
+            kind,
+            headline,
+            inputs,
+            origin,
+            model_seed,
+            time,
+            error,
+            sections,
+        }))
     }
 
     pub(crate) fn violation(time: Time) -> Self {
@@ -177,13 +192,22 @@ impl Failure {
         self
     }
 
-    pub(crate) fn found_in(mut self, case: u32, seed: RngSeed, drawn: usize) -> Self {
+    pub(crate) fn found_in(
+        mut self,
+        case: u32,
+        seed: RngSeed,
+        model_seed: Option<u64>,
+        drawn: usize,
+    ) -> Self {
         let shrunk = if drawn > self.0.inputs.len() {
             format!(", shrunk from {drawn}")
         } else {
             String::new()
         };
-        self.0.origin = Some(format!("case {case} of seed {seed}{shrunk}"));
+        let built =
+            model_seed.map(|seed| format!("; the model's seed is {seed}")).unwrap_or_default();
+        self.0.origin = Some(format!("case {case} of seed {seed}{shrunk}{built}"));
+        self.0.model_seed = model_seed;
         self
     }
 

@@ -12,14 +12,15 @@ use crate::messages::Draw;
 /// An input that no event bounds comes within this fraction of the horizon after the one before.
 const GAPS_IN_HORIZON: u128 = 5;
 
-/// An input sequence, and the seed for whatever else a property varies.
+/// An input sequence, the seed of the model, and that for whatever else a property varies.
 #[derive(Clone)]
 pub(crate) struct Case {
     pub(crate) cues: Vec<Cue>,
+    pub(crate) model_seed: u64,
     pub(crate) chance: u64,
 }
 
-/// One input. The numbers are positions in the search's lanes and in the case's messages.
+/// One input. The numbers are positions in the subject's lanes and in the case's messages.
 #[derive(Clone, Copy)]
 pub(crate) struct Cue {
     pub(crate) timing: Timing,

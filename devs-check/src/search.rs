@@ -30,7 +30,8 @@ impl Subject<'_> {
             failure_persistence: None,
             ..Config::default()
         });
-        let most = if self.lanes.is_empty() { CASES_WITHOUT_INPUT } else { u32::MAX };
+        let varies = self.setup.is_stochastic || !self.lanes.is_empty();
+        let most = if varies { u32::MAX } else { CASES_WITHOUT_INPUT };
         let (mut dice, mut coverage) = (Dice(TestRunner::new(config.clone())), Coverage::default());
         for number in 1..=config.cases.min(most) {
             let (case, mut messages) = self.draw(&mut dice)?;
@@ -47,9 +48,10 @@ impl Subject<'_> {
             let (drawn, budget) = (found.inputs.len(), config.max_shrink_iters);
             let simplest = self.add_simplest(&mut messages, &mut dice)?;
             let messages = &mut messages[..];
+            let model_seed = self.setup.is_stochastic.then_some(case.model_seed);
             let shrinker =
                 Shrinker { subject: self, property, messages, simplest, case, found, budget };
-            return Err(shrinker.shrink().found_in(number, config.rng_seed, drawn));
+            return Err(shrinker.shrink().found_in(number, config.rng_seed, model_seed, drawn));
         }
         if coverage.steps() > 0 || self.moves && coverage.cases() > 0 {
             return Ok(coverage);
@@ -83,7 +85,9 @@ impl Subject<'_> {
             cues.push(Cue { timing, lane, message });
         }
         let chance = if dice.up_to(3) == 0 { 0 } else { dice.up_to(u32::MAX as usize) as u64 };
-        Ok((Case { cues, chance }, messages))
+        let model_seed =
+            if self.setup.is_stochastic { dice.up_to(u32::MAX as usize) as u64 } else { 0 };
+        Ok((Case { cues, model_seed, chance }, messages))
     }
 
     fn draw_message(&self, feed: usize, dice: &mut Dice) -> Result<Box<dyn Draw>, Failure> {

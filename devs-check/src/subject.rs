@@ -38,7 +38,7 @@ impl<'a> Subject<'a> {
     }
 
     fn prepare(&mut self) -> Result<(), Failure> {
-        let simulation = (self.setup.start)(self.options.clone());
+        let simulation = (self.setup.start)(0, self.options.clone());
         let simulation = simulation.map_err(|error| Failure::at_start("the model", error))?;
         self.top = Some((simulation.top().name().to_owned(), simulation.formalism()));
         self.moves = simulation.expects_state_events();

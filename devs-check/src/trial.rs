@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::mem::take;
 
-use devs_core::{Error, Simulation, seam};
+use devs_core::{Error, Options, Simulation, seam};
 
 use crate::Failure;
 use crate::messages::Draw;
 use crate::recorder::{Detail, Line, Recorder, StateReader, read_components};
-use crate::schedule::Timed;
+use crate::schedule::{Case, Timed};
 use crate::subject::Subject;
 
 /// Says what is wrong with a state, if anything is.
@@ -21,6 +21,7 @@ pub(crate) struct Trial<'a> {
     subject: &'a Subject<'a>,
     inputs: &'a [Timed],
     messages: &'a [Box<dyn Draw>],
+    pub(crate) model_seed: u64,
     chance: u64,
     used_chance: Cell<bool>,
     steps: Cell<Option<u64>>,
@@ -44,16 +45,26 @@ impl<'a> Trial<'a> {
         subject: &'a Subject<'a>,
         inputs: &'a [Timed],
         messages: &'a [Box<dyn Draw>],
-        chance: u64,
+        case: &Case,
     ) -> Self {
         Self {
             subject,
             inputs,
             messages,
-            chance,
+            model_seed: case.model_seed,
+            chance: case.chance,
             used_chance: Cell::new(false),
             steps: Cell::new(None),
         }
+    }
+
+    /// Starts the model with the options of the check.
+    pub(crate) fn start(&self) -> Started {
+        self.start_with(self.subject.options.clone())
+    }
+
+    pub(crate) fn start_with(&self, options: Options) -> Started {
+        (self.subject.setup.start)(self.model_seed, options)
     }
 
     /// The seed for what a property varies besides the input.

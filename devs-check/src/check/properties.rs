@@ -30,7 +30,7 @@ impl<M> Check<'_, M> {
     /// Checks that every run reaches the horizon, with no zero-time loop and no other error.
     pub fn no_zero_time_loop(&self) -> Verdict {
         self.subject("freedom from zero-time loops")?
-            .search(|trial| self.run_model(trial, "the run").map(drop))
+            .search(|trial| trial.run("the run", trial.start()).map(drop))
     }
 
     /// Checks that two runs on the same input give the same trace.
@@ -39,8 +39,8 @@ impl<M> Check<'_, M> {
     /// or on a global variable.
     pub fn determinism(&self) -> Verdict {
         self.subject("determinism")?.search(|trial| {
-            let first = self.run_model(trial, "the first run")?;
-            same_trace(&first, &self.run_model(trial, "the second run")?)
+            let first = trial.run("the first run", trial.start())?;
+            same_trace(&first, &trial.run("the second run", trial.start())?)
         })
     }
 
@@ -50,7 +50,7 @@ impl<M> Check<'_, M> {
     /// It finds components that share state, and so depend on the order in which an engine calls them.
     pub fn engine_agreement(&self) -> Verdict {
         self.subject("engine agreement")?.search(|trial| {
-            let start = |engine| (self.setup.start)(self.setup.options.clone().engine(engine));
+            let start = |engine| trial.start_with(self.setup.options.clone().engine(engine));
             let textbook = trial.run("the abstract simulator", start(Engine::Abstract))?;
             same_trace(&textbook, &trial.run("the fast engine", start(Engine::Fast))?)?;
             let label = "the fast engine without an observer";
@@ -67,9 +67,10 @@ impl<M> Check<'_, M> {
         let subject = self.subject("closure under coupling")?;
         let (setup, formalism) = (&self.setup, subject.formalism());
         subject.search(|trial| {
-            let model = (setup.start)(setup.options.clone());
+            let model = trial.start();
             let model = trial.run_in_detail("the model", model, Detail::States(read_components))?;
-            let atomic = (setup.start_resultant)(setup.options.clone(), formalism);
+            let atomic =
+                (setup.start_resultant)(trial.model_seed, setup.options.clone(), formalism);
             let detail = Detail::States(setup.read_resultant);
             same_trace(&model, &trial.run_in_detail("its resultant", atomic, detail)?)
         })
@@ -109,11 +110,16 @@ impl<M> Check<'_, M> {
     /// [not checked](crate::FailureKind::NotChecked), here and for independence of order, because a
     /// result leaves their signals out.
     pub fn equivalence<K, O: Model<K>>(&self, other: impl Fn() -> O) -> Verdict {
+        self.stochastic_equivalence(|_| other())
+    }
+
+    /// Checks [`equivalence`](Self::equivalence) with a model that is built from the same
+    /// [seed](Self::stochastic) in each case.
+    pub fn stochastic_equivalence<K, O: Model<K>>(&self, other: impl Fn(u64) -> O) -> Verdict {
         self.compare_results(self.subject("equivalence")?, |trial| {
-            let other = Simulation::with(other(), self.setup.options.clone());
-            let model = (self.setup.start)(self.setup.options.clone());
+            let other = Simulation::with(other(trial.model_seed), self.setup.options.clone());
             Ok([
-                trial.run_for_result("the model", model)?,
+                trial.run_for_result("the model", trial.start())?,
                 trial.run_for_result("the other model", other)?,
             ])
         })
@@ -160,10 +166,6 @@ impl<M> Check<'_, M> {
         Subject::new(&self.setup, property, self.setup.options.clone())
     }
 
-    fn run_model(&self, trial: &Trial, label: &'static str) -> Result<Run, Failure> {
-        trial.run(label, (self.setup.start)(self.setup.options.clone()))
-    }
-
     /// `breach` says what is wrong with a state, if anything is.
     #[track_caller]
     fn hold(&self, breach: impl Fn(&Simulation) -> Option<String>) -> Verdict {
@@ -174,8 +176,7 @@ impl<M> Check<'_, M> {
                 Some(format!("It panics with \"{}\"", text.unwrap_or("no message")))
             })
         };
-        self.subject(&invariant_here())?
-            .search(|trial| trial.uphold((self.setup.start)(self.setup.options.clone()), &guarded))
+        self.subject(&invariant_here())?.search(|trial| trial.uphold(trial.start(), &guarded))
     }
 
     /// Compares a run with one in the disorder made from the case's chance, where zero means reversal.
@@ -187,13 +188,12 @@ impl<M> Check<'_, M> {
         disorder: fn(u64) -> Disorder,
     ) -> Verdict {
         let options = options.engine(Engine::Abstract);
-        let start = || (self.setup.start)(options.clone());
-        self.compare_results(Subject::new(&self.setup, property, options.clone())?, |trial| {
-            let disturbed = start().and_then(|mut simulation| {
+        self.compare_results(Subject::new(&self.setup, property, options)?, |trial| {
+            let disturbed = trial.start().and_then(|mut simulation| {
                 seam::disturb(&mut simulation, disorder(trial.chance())).map(|()| simulation)
             });
             Ok([
-                trial.run_for_result("the model", start())?,
+                trial.run_for_result("the model", trial.start())?,
                 trial.run_for_result(label, disturbed)?,
             ])
         })

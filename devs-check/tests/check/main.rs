@@ -8,6 +8,7 @@ mod models;
 mod order;
 mod setup;
 mod soundness;
+mod stochastic;
 
 use devs_check::{Failure, FailureKind, Verdict};
 
