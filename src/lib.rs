@@ -55,6 +55,7 @@
 //! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
 //! | `checkpoint` | `checkpoint`: saving and restoring a run |
 //! | `input` | `input`: CSV and JSON as people save them |
+//! | `output`, `ctrl-c` | `output`: files that are replaced whole, and safe cells; stopping on Ctrl-C |
 //! | `threads` | `Options::threads` |
 //! | `full` | all but `stiff` |
 //!
@@ -88,6 +89,9 @@ pub use devs_hybrid as hybrid;
 #[cfg(feature = "input")]
 #[doc(inline)]
 pub use devs_input as input;
+#[cfg(feature = "output")]
+#[doc(inline)]
+pub use devs_output as output;
 #[cfg(feature = "report")]
 #[doc(inline)]
 pub use devs_report as report;
