@@ -90,6 +90,29 @@ impl<D> Experiment<D> {
         Self::new(factor, designs.collect())
     }
 
+    /// An experiment with one design for each row of a table: its level of each factor, and its
+    /// value. The designs are named like `load=0.8, servers=2`.
+    ///
+    /// # Panics
+    ///
+    /// If a row does not have one level for each factor.
+    #[track_caller]
+    pub fn table(
+        factors: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = (impl IntoIterator<Item = impl Display>, D)>,
+    ) -> Self {
+        let factors: Vec<String> = factors.into_iter().map(Into::into).collect();
+        let mut designs = Vec::new();
+        for (levels, value) in rows {
+            let levels: Vec<String> = levels.into_iter().map(|level| level.to_string()).collect();
+            assert!(levels.len() == factors.len(), "{levels:?} are not levels of {factors:?}");
+            let parts: Vec<_> =
+                factors.iter().zip(&levels).map(|(name, at)| format!("{name}={at}")).collect();
+            designs.push(Design { name: parts.join(", "), levels, value });
+        }
+        Self { factors, ..Self::new("", designs) }
+    }
+
     fn new(factor: &str, designs: Vec<Design<D>>) -> Self {
         let settings = Settings {
             seed: 1,

@@ -90,6 +90,29 @@ impl Results {
         self.seed
     }
 
+    /// Whether the designs shared their random numbers, as they do unless the plan is
+    /// [`independent`](crate::Experiment::independent).
+    pub fn common_random_numbers(&self) -> bool {
+        self.common_random_numbers
+    }
+
+    /// The factors' names.
+    pub fn factors(&self) -> impl Iterator<Item = &str> + Clone {
+        self.factors.iter().map(String::as_str)
+    }
+
+    /// Each design's level of each factor, in the order of the plan.
+    pub fn levels(&self) -> impl Iterator<Item = &[String]> + Clone {
+        self.designs.iter().map(|design| &design.levels[..])
+    }
+
+    /// For each design, in the order of the plan, the index and value of each replication that gave
+    /// a measure.
+    pub fn samples(&self, measure: &str) -> Result<Vec<Vec<(u64, f64)>>> {
+        let column = find("measure", measure, self.measures())?;
+        Ok(self.designs.iter().map(|design| design.column(column).collect()).collect())
+    }
+
     /// The designs' names, in the order of the plan.
     pub fn designs(&self) -> impl Iterator<Item = &str> + Clone {
         self.designs.iter().map(|design| design.name.as_str())
