@@ -3,6 +3,7 @@
 mod blocks;
 mod coincidence;
 mod comparisons;
+mod first_release;
 mod intervals;
 mod queueing_theory;
 mod random;
