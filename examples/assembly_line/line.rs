@@ -32,9 +32,9 @@ pub(crate) const STATIONS: [Data; 6] = [
 
 pub(crate) struct Design {
     /// The places before stations 2 to 6.
-    racks: [usize; 5],
+    pub(crate) racks: [usize; 5],
     /// The stations of each operator, counted from 0.
-    crews: &'static [&'static [usize]],
+    pub(crate) crews: &'static [&'static [usize]],
 }
 
 pub(crate) const BASELINE: Design =

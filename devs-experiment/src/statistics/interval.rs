@@ -54,6 +54,21 @@ impl Interval {
         Ok(Self::welch(&sample(first)?, &sample(second)?, alpha(confidence)?))
     }
 
+    /// The interval around an `estimate` whose `standard_error` has so many degrees of `freedom`.
+    pub fn around(
+        estimate: f64,
+        standard_error: f64,
+        freedom: f64,
+        confidence: f64,
+    ) -> Result<Self> {
+        require(estimate.is_finite(), "the estimate", "finite", estimate)?;
+        let valid = (0.0..f64::INFINITY).contains(&standard_error);
+        require(valid, "the standard error", "finite and not negative", standard_error)?;
+        require(freedom >= 1.0, "the degrees of freedom", "at least 1", freedom)?;
+        let half_width = upper_quantile(alpha(confidence)? / 2.0, freedom) * standard_error;
+        Ok(Self { mean: estimate, half_width, standard_error, confidence })
+    }
+
     pub(super) fn welch(first: &Tally, second: &Tally, alpha: f64) -> Self {
         let (m, n) = (first.count() as f64, second.count() as f64);
         let (a, b) = (first.variance() / m, second.variance() / n);
