@@ -18,16 +18,6 @@ function resize(element, height) {
   return fill(element, { width: frame.width, height, viewBox: `0 0 ${frame.width} ${height}` }, []);
 }
 
-/** Round values from `low` to `high`, at most about `count` of them. */
-function ticksBetween(low, high, count) {
-  const rough = high / count - low / count;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough * 0.999);
-  const first = Math.ceil(low / step - 1e-9);
-  const length = clamp(Math.floor(high / step + 1e-9) - first + 1 || 0, 0, 50);
-  return Array.from({ length }, (_, position) => Number(((first + position) * step).toPrecision(15)));
-}
-
 function timeTicks() {
   const digits = Math.log10(Math.max(view.to / span(), 1)) + Math.abs(Math.log10(span()));
   return ticksBetween(view.from, view.to, Math.max(2, (frame.right - frame.left) / Math.max(70, 30 + digits * 7)));

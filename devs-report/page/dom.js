@@ -12,8 +12,8 @@ function fill(node, attributes, children) {
 }
 
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS(byId("diagram").namespaceURI, tag), attributes, children);
+const SVG = document.querySelector("svg").namespaceURI;
+const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS(SVG, tag), attributes, children);
 
 const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));

@@ -20,9 +20,7 @@ function togglePlay() {
 }
 
 function toggleTheme() {
-  const { dataset } = document.documentElement;
-  const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = dark ? "light" : "dark";
+  switchTheme();
   update({}, "theme");
 }
 

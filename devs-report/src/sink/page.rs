@@ -14,7 +14,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use self::signals::Signals;
-use super::{Out, Sink, escape_markup};
+use super::shell::PageShell;
+use super::{Out, Sink};
 use crate::record::{Coupling, Event, Id, Ports, Record};
 use crate::structure::Structure;
 use crate::{TraceOptions, Warning};
@@ -25,14 +26,10 @@ const MOST_INITIAL_COUPLINGS: usize = 100_000;
 const TEXT_PER_EVENT: usize = 128;
 const LEAST_TEXT: usize = 32_000_000;
 
-/// Even if text did become markup, it could load nothing.
-const POLICY: &str =
-    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 const STYLE: &str = include_str!("../../page/page.css");
 const BODY: &str = include_str!("../../page/body.html");
 /// These share one scope, and each uses at its top level only what stands before it.
 const SCRIPT: &str = concat!(
-    include_str!("../../page/dom.js"),
     include_str!("../../page/run.js"),
     include_str!("../../page/fields.js"),
     include_str!("../../page/view.js"),
@@ -46,6 +43,7 @@ const SCRIPT: &str = concat!(
     include_str!("../../page/save.js"),
     include_str!("../../page/main.js"),
 );
+const SHELL: PageShell = PageShell { style: STYLE, body: BODY, script: SCRIPT };
 
 pub(crate) struct Page {
     out: Out,
@@ -246,24 +244,9 @@ impl Sink for Page {
         let part = (!self.filters.is_empty())
             .then(|| format!("This is a part of the run: {}.", self.filters.join(", ")));
         let top = structure.top().map_or("", |top| &structure[top].path);
-        let title = escape_markup(self.title.as_deref().unwrap_or(top));
         let out = &mut self.out;
-        write!(
-            out,
-            r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{title}</title>
-<style>
-{STYLE}</style>
-</head>
-<body>
-{BODY}<script id="data" type="application/json">{{"#
-        )?;
+        SHELL.open(out, self.title.as_deref().unwrap_or(top))?;
+        out.write_all(b"{")?;
         member(out, "start", &start)?;
         member(out, "end", &self.full.unwrap_or(end))?;
         member(out, "opening", &opening)?;
@@ -277,17 +260,14 @@ impl Sink for Page {
         member(out, "signals", &self.signals.finish())?;
         out.write_all(b"\"events\":[")?;
         out.write_all(self.rows.get(1..).unwrap_or_default())?;
-        write!(
-            out,
-            "]}}</script>\n<script type=\"module\">\n{SCRIPT}</script>\n</body>\n</html>\n"
-        )?;
-        out.flush()
+        out.write_all(b"]}")?;
+        SHELL.close(out)
     }
 }
 
-/// Writes one member of the data. Without a `<`, no text can end the script element or open a comment.
+/// Writes one member of the data.
 fn member(out: &mut Out, name: &str, value: &impl Serialize) -> io::Result<()> {
-    writeln!(out, "\"{name}\":{},", serde_json::to_string(value)?.replace('<', r"\u003c"))
+    writeln!(out, "\"{name}\":{},", PageShell::json(value)?)
 }
 
 /// A count with commas between its thousands.
