@@ -6,7 +6,6 @@ use std::{fmt, io};
 use devs_core::Time;
 
 use crate::record::{Id, VERSION};
-use crate::structure::MOST_LEVELS;
 
 /// A failure to write or read a trace, with the file and the line where they are known.
 pub struct Error(Box<Details>);
@@ -77,9 +76,9 @@ pub(crate) enum Problem {
     #[error("the stretch of time is empty: it starts at {0} and ends at {1}")]
     EmptyWindow(Time, Time),
     #[error(
-        "the model nests more than {MOST_LEVELS} levels deep, which is the limit for traces and diagrams"
+        "the model nests more than {0} levels deep, which is the limit for traces and diagrams"
     )]
-    TooDeep,
+    TooDeep(usize),
     #[error("the line is longer than {0} MiB")]
     LongLine(u64),
 }
@@ -92,7 +91,7 @@ impl Error {
             Problem::Newer(_) => ErrorKind::NewerFormat,
             Problem::Extension | Problem::Closed | Problem::SameFile => ErrorKind::Usage,
             Problem::Unmatched { .. } | Problem::EmptyWindow(..) => ErrorKind::Usage,
-            Problem::TooDeep | Problem::LongLine(_) => ErrorKind::Limit,
+            Problem::TooDeep(_) | Problem::LongLine(_) => ErrorKind::Limit,
             _ => ErrorKind::Malformed,
         }
     }

@@ -8,7 +8,7 @@ use crate::record::{Component, Coupling, Event, Id, Record};
 use crate::selection::{Selection, Visibility};
 
 /// Paths grow with depth, and diagrams recurse.
-pub(crate) const MOST_LEVELS: usize = 500;
+const MOST_LEVELS: usize = 500;
 
 #[derive(Default)]
 pub(crate) struct Structure {
@@ -179,7 +179,9 @@ impl Structure {
             return Err(Problem::AddedTwice(id));
         }
         let (path, depth) = match component.parent.map(|parent| self.coupled(parent)).transpose()? {
-            Some(parent) if parent.depth == MOST_LEVELS => return Err(Problem::TooDeep),
+            Some(parent) if parent.depth == MOST_LEVELS => {
+                return Err(Problem::TooDeep(MOST_LEVELS));
+            }
             Some(parent) => (format!("{}/{}", parent.path, component.name), parent.depth + 1),
             None if self.top.is_some() => return Err(Problem::SecondTop(id)),
             None => (component.name.clone(), 0),
