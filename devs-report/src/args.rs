@@ -1,11 +1,15 @@
 //! `--trace` and `--report` for any program that runs a model.
 
+mod stopper;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use devs_core::{Simulation, Time};
+use devs_output::{Draft, ctrl_c};
 
+use self::stopper::Stopper;
 use crate::error::Problem;
 use crate::{Format, TraceOptions, TraceWriter};
 
@@ -59,6 +63,11 @@ fn report_file(file: PathBuf) -> Result<PathBuf, &'static str> {
     if other { Err("a report is an HTML page; end its name in .html") } else { Ok(file) }
 }
 
+/// A pipe is not tried, because closing it would send its reader away.
+fn is_writable(file: &Path) -> bool {
+    (file.exists() && !file.is_file() && !file.is_dir()) || Draft::create(file).is_ok()
+}
+
 impl TraceArgs {
     /// The files to write. A program can check that none of them is one of its inputs.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -69,6 +78,8 @@ impl TraceArgs {
     /// simulation, also if the run failed. Warnings go to standard error.
     ///
     /// If no file was asked for, no observer is attached and the run is as fast as ever.
+    /// Otherwise, in a program that [catches Ctrl-C](devs_output::ctrl_c), the run fails after the
+    /// step in which it is pressed, and the files hold the run so far.
     pub fn record<T, E: From<devs_core::Error>>(
         &self,
         simulation: &mut Simulation,
@@ -80,13 +91,21 @@ impl TraceArgs {
         let options = self.trace_only.iter().fold(window, TraceOptions::only);
         let reports = self.report.iter().map(|file| TraceWriter::create_as(file, Format::Html));
         let writers = self.trace.iter().map(TraceWriter::create).chain(reports);
-        let handles: Vec<_> = writers
-            .map(|writer| simulation.observe(writer.options(options.clone())))
-            .collect::<Result<_, _>>()?;
+        let mut writers: Vec<_> = self.files().zip(writers).collect();
+        // One that cannot be written goes first, and so fails before any other file is touched.
+        writers.sort_by_cached_key(|(file, _)| is_writable(file));
+        let _deferral = (!writers.is_empty()).then(ctrl_c::defer);
+        let mut handles = Vec::new();
+        for (file, writer) in writers {
+            handles.push((file, simulation.observe(writer.options(options.clone()))?));
+        }
+        if !handles.is_empty() {
+            simulation.observe(Stopper::default())?;
+        }
 
         let outcome = run(simulation);
         let finished = simulation.finish();
-        for (file, handle) in self.files().zip(handles) {
+        for (file, handle) in handles {
             for warning in simulation.observer(handle).warnings() {
                 let _ = writeln!(io::stderr(), "warning: {}: {warning}", file.display());
             }

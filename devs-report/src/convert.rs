@@ -1,9 +1,10 @@
 //! From a stored trace to a report, or to any other format.
 
 use std::fs::File;
-use std::io::{self, BufReader, Seek, Write};
+use std::io::{BufReader, Write};
 use std::path::Path;
 
+use crate::destination::SharedDraft;
 use crate::error::Problem;
 use crate::pipeline::Pipeline;
 use crate::reader::Reader;
@@ -12,8 +13,8 @@ use crate::{Error, ErrorKind, Format, TraceOptions, Warning};
 
 /// Makes a report, or any other [`Format`] that the extension of `output` names, from a JSON Lines trace.
 ///
-/// A trace that was cut off is read up to its last whole line, with a warning. `output` is touched
-/// only once the whole trace has been read.
+/// A trace that was cut off is read up to its last whole line, with a warning. An old `output` is
+/// replaced only when the new one is complete.
 ///
 /// ```no_run
 /// for warning in devs_report::convert("run.jsonl", "run.html", &Default::default())? {
@@ -35,17 +36,13 @@ pub fn convert(
         return Err(Problem::SameFile.in_file(output));
     }
     let failed = |error| Problem::Write(error).in_file(output);
-    let mut draft = tempfile::tempfile().map_err(failed)?;
-    let warnings = convert_to(trace, draft.try_clone().map_err(failed)?, format, options).map_err(
-        |error| match error.kind() {
+    let draft = SharedDraft::create(output).map_err(failed)?;
+    let warnings =
+        convert_to(trace, draft.clone(), format, options).map_err(|error| match error.kind() {
             ErrorKind::Io(_) => error.in_file(output),
             _ => error,
-        },
-    )?;
-    draft
-        .rewind()
-        .and_then(|()| io::copy(&mut draft, &mut File::create(output)?))
-        .map_err(failed)?;
+        })?;
+    draft.commit().map_err(failed)?;
     Ok(warnings)
 }
 

@@ -12,6 +12,7 @@
 mod args;
 mod capture;
 mod convert;
+mod destination;
 mod diagram;
 mod error;
 mod format;

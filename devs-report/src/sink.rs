@@ -5,6 +5,7 @@ mod dot;
 mod json_lines;
 mod page;
 pub(crate) mod shell;
+mod spool;
 mod vcd;
 
 use std::io::{self, BufWriter, Write};

@@ -1,6 +1,5 @@
 //! The observer that writes a run to a file.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::{fmt, mem, thread};
@@ -8,6 +7,7 @@ use std::{fmt, mem, thread};
 use devs_core::{BoxError, Component, Event, Observer, Time};
 
 use crate::capture::Capture;
+use crate::destination::{self, SharedDraft};
 use crate::error::Problem;
 use crate::pipeline::Pipeline;
 use crate::{Error, Format, TraceOptions, Warning};
@@ -41,13 +41,15 @@ pub struct TraceWriter {
 enum Stage {
     /// Without a stream the file is to be created, and without a format its extension decides.
     Ready(Option<Box<dyn Write + Send>>, Option<Format>),
-    Running(Box<Capture>),
+    Running(Box<Capture>, Option<SharedDraft>),
     Closed,
 }
 
 impl TraceWriter {
-    /// Writes to a file, in the [`Format`] that its extension names. The file is created, or
-    /// emptied, when the writer is attached.
+    /// Writes to a file, in the [`Format`] that its extension names.
+    ///
+    /// A JSON Lines or CSV trace grows in place from when the writer is attached, so it outlives a
+    /// crash. Any other file replaces the old one only when it is complete.
     pub fn create(file: impl Into<PathBuf>) -> Self {
         Self::ready(Some(file.into()), Stage::Ready(None, None))
     }
@@ -84,19 +86,20 @@ impl TraceWriter {
         let file = self.file.clone().unwrap_or_default();
         let format = format.or_else(|| Format::of(&file)).ok_or(Problem::Extension)?;
         self.options.check()?;
-        let out = match stream {
-            Some(stream) => stream,
-            None => Box::new(File::create(file)?),
+        let (out, draft) = match stream {
+            Some(stream) => (stream, None),
+            None => destination::open(&file, format)?,
         };
         let pipeline = Pipeline::new(out, format, &self.options, Vec::new())?;
-        self.stage =
-            Stage::Running(Box::new(Capture::start(pipeline, self.options.max_text, now, top)?));
+        let capture = Capture::start(pipeline, self.options.max_text, now, top)?;
+        self.stage = Stage::Running(Box::new(capture), draft);
         Ok(())
     }
 
     /// Without an `end`, the trace reads as one that was cut off.
     fn close(&mut self, end: Option<Time>) -> Result<(), Problem> {
-        let Stage::Running(mut capture) = mem::replace(&mut self.stage, Stage::Closed) else {
+        let Stage::Running(mut capture, draft) = mem::replace(&mut self.stage, Stage::Closed)
+        else {
             return Ok(());
         };
         end.map_or(Ok(()), |now| capture.end(now))?;
@@ -108,7 +111,7 @@ impl TraceWriter {
             ));
         }
         self.warnings = pipeline.finish()?;
-        Ok(())
+        Ok(draft.map_or(Ok(()), SharedDraft::commit)?)
     }
 
     fn blame(&self, problem: Problem) -> Error {
@@ -125,7 +128,7 @@ impl Observer for TraceWriter {
     }
 
     fn event(&mut self, now: Time, event: &Event<'_>) -> Result<(), BoxError> {
-        let Stage::Running(capture) = &mut self.stage else {
+        let Stage::Running(capture, _) = &mut self.stage else {
             return Err(self.blame(Problem::Closed).into());
         };
         capture.event(now, event).map_err(|problem| {

@@ -7,9 +7,6 @@ use devs_input::Text;
 
 use crate::Definition;
 
-/// A spreadsheet takes a cell that starts with one of these for a formula.
-const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
-
 /// An input or output event with its time. It prints as a row of a `time,event` file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -42,11 +39,11 @@ impl Event {
 
 impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let guard = if self.name.starts_with(FORMULA_SIGNS) { "'" } else { "" };
-        if self.name.contains([',', ';', '"', '\t', '\n', '\r']) {
-            write!(f, "{},\"{guard}{}\"", self.time, self.name.replace('"', "\"\""))
+        let name = devs_output::guard_text(&self.name);
+        if name.contains([',', ';', '"', '\t', '\n', '\r']) {
+            write!(f, "{},\"{}\"", self.time, name.replace('"', "\"\""))
         } else {
-            write!(f, "{},{guard}{}", self.time, self.name)
+            write!(f, "{},{name}", self.time)
         }
     }
 }
@@ -57,13 +54,12 @@ impl Definition {
         let (table, inputs) = (text.table(&["event"])?, self.input_names());
         let event = |row: devs_input::Row<'_>| {
             let name = row.text("event")?;
-            let unguarded = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_SIGNS));
             let input = match inputs.get(name) {
                 Some(input) => Ok(input),
                 None if name.is_empty() => {
                     return Err(row.error("event", "the cell is empty; name an input"));
                 }
-                None => inputs.find(unguarded.unwrap_or(name)),
+                None => inputs.find(devs_output::unguard(name)),
             };
             let input = input.map_err(|error| row.error("event", error.message))?;
             Ok(Event::new(row.time(), &inputs[input]))

@@ -20,7 +20,7 @@ impl Csv {
     }
 
     fn row(&mut self, cells: [&str; 8]) -> io::Result<()> {
-        let cells = cells.map(defused);
+        let cells = cells.map(devs_output::guard_cell);
         self.0.write_record(cells.iter().map(|cell| cell.as_bytes())).map_err(|error| {
             match error.into_kind() {
                 // The conversion that `csv` offers would hide the kind, such as a broken pipe.
@@ -28,17 +28,6 @@ impl Csv {
                 other => io::Error::other(format!("{other:?}")),
             }
         })
-    }
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula. Numbers stay numbers.
-fn defused(cell: &str) -> Cow<'_, str> {
-    let formula = cell.starts_with(['\t', '\r'])
-        || cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    if formula && !cell.parse().is_ok_and(f64::is_finite) {
-        format!("'{cell}").into()
-    } else {
-        cell.into()
     }
 }
 

@@ -8,13 +8,13 @@ mod scope;
 mod timescale;
 
 use std::collections::{HashMap, VecDeque};
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::io::{self, BufRead, Write};
 
 use devs_core::Time;
 
 use self::scope::{Codes, Scope, Variable, declare_all, escaped};
 use self::timescale::Timescale;
+use super::spool::Spool;
 use super::{Out, Sink};
 use crate::Warning;
 use crate::record::{Component, Event, Id, Record};
@@ -26,8 +26,8 @@ const MOST_DETACHED: usize = 10_000;
 pub(crate) struct Vcd {
     out: Out,
     /// Changes as in the dump, but with times in ticks.
-    changes: BufWriter<File>,
-    retired: BufWriter<File>,
+    changes: Spool,
+    retired: Spool,
     scopes: HashMap<Id, Scope>,
     /// Each with the number of the record in which it left, which tells whether it has been back since.
     detached: VecDeque<(Id, u64)>,
@@ -40,9 +40,8 @@ pub(crate) struct Vcd {
 
 impl Vcd {
     pub(crate) fn new(out: Out) -> io::Result<Self> {
-        let spool = || tempfile::tempfile().map(BufWriter::new);
         let (scopes, detached, codes, timescale) = Default::default();
-        let (changes, retired) = (spool()?, spool()?);
+        let (changes, retired) = (Spool::new()?, Spool::new()?);
         Ok(Self {
             out,
             changes,
@@ -119,11 +118,6 @@ impl Vcd {
     }
 }
 
-fn reread(spool: &mut BufWriter<File>) -> io::Result<BufReader<&File>> {
-    spool.rewind()?;
-    Ok(BufReader::new(spool.get_ref()))
-}
-
 impl Sink for Vcd {
     fn write(&mut self, record: &Record, structure: &Structure) -> io::Result<()> {
         let id = record.id;
@@ -171,10 +165,10 @@ impl Sink for Vcd {
         }
         writeln!(self.out, "$timescale {scale} $end")?;
         declare_all(&mut self.out, self.scopes.values())?;
-        io::copy(&mut reread(&mut self.retired)?, &mut self.out)?;
+        io::copy(&mut self.retired.reread()?, &mut self.out)?;
         writeln!(self.out, "$enddefinitions $end")?;
         let mut last = None;
-        for line in reread(&mut self.changes)?.lines() {
+        for line in self.changes.reread()?.lines() {
             let line = line?;
             match line
                 .strip_prefix('#')

@@ -8,6 +8,7 @@ mod filters;
 mod models;
 mod pages;
 mod reading;
+mod replacing;
 mod spreadsheets;
 mod structure;
 mod writing;
