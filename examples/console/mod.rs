@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+use devs::output::ctrl_c;
+
 pub(crate) type Outcome = Result<(), devs::BoxError>;
 
 /// Standard output, on which a reader that has left, as `head` does, is no error. So the program
@@ -26,8 +28,18 @@ impl Write for Console {
 }
 
 /// Runs a program, and prints its error, if any.
+///
+/// Ctrl-C stops a run in `TraceArgs::record` after its step, so that the files are completed. Other
+/// work that has something to save holds `ctrl_c::defer()` and calls `ctrl_c::check()`. The rest
+/// ends at once. The exit code is 130 in every case.
 pub(crate) fn run(program: impl FnOnce(&mut Console) -> Outcome) -> ExitCode {
-    let Err(error) = program(&mut Console) else { return ExitCode::SUCCESS };
-    let _ = writeln!(io::stderr(), "error: {error}");
-    ExitCode::FAILURE
+    let outcome = ctrl_c::catch().map_err(Into::into).and_then(|()| program(&mut Console));
+    if let Err(error) = &outcome {
+        let _ = writeln!(io::stderr(), "error: {error}");
+    }
+    match (ctrl_c::check(), outcome) {
+        (Err(_), _) => ctrl_c::EXIT_CODE.into(),
+        (_, Err(_)) => ExitCode::FAILURE,
+        (_, Ok(())) => ExitCode::SUCCESS,
+    }
 }
