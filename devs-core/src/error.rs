@@ -1,9 +1,17 @@
-//! What can go wrong in building or running a model.
+//! What can go wrong in building or running a model, and the [`Context`] through which a model says so.
+//!
+//! It may use `time`.
+
+mod catch;
+mod context;
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::Time;
+pub(crate) use catch::guarded;
+pub use context::Context;
+
+use crate::time::Time;
 
 /// Any error, as models and observers report their own.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

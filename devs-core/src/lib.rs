@@ -3,61 +3,40 @@
 //!
 //! Depend on `devs-toolkit`, which re-exports all of it and holds the manual.
 
-mod atomic;
-mod bag;
-mod behaviour;
-mod clock;
-mod component;
-mod context;
-mod coupled;
-mod driver;
-mod editor;
-mod engine;
-mod error;
-mod fast;
-mod guard;
-mod handle;
-mod inputs;
-mod interface;
-mod message;
-mod model;
-mod network;
-mod observer;
-mod outputs;
-mod part;
-mod port;
-mod resultant;
-mod simulation;
-mod snapshot;
-mod text_trace;
+// The layers, from the bottom. Each imports only from those before it.
+mod table;
+
 mod time;
-mod wiring;
+
+mod error;
+
+mod port;
+
+mod schedule;
+
+mod mail;
+
+mod model;
+
+mod engine;
+
+mod snapshot;
+
+mod run;
 
 #[doc(hidden)]
 pub mod seam;
-pub mod textbook;
 
-pub use atomic::Atomic;
-pub use bag::Bag;
-pub use behaviour::Transition;
-pub use component::{Component, ComponentId, ComponentKind, Coupling, Port};
-pub use context::Context;
-pub use coupled::Coupled;
-pub use error::{BoxError, Error, ErrorKind};
-pub use handle::{ComponentKey, Handle};
-pub use inputs::Inputs;
-pub use interface::{ArraySize, Direction};
-pub use message::Message;
-pub use model::{Formalism, Model};
-pub use network::Network;
-pub use observer::{Departure, Event, Observer};
-pub use outputs::Outputs;
+pub use engine::{Component, ComponentKind, Coupling, Port, Resultant, resultant, textbook};
+pub use error::{BoxError, Context, Error, ErrorKind};
+pub use mail::{Bag, Inputs, Outputs};
+pub use model::{Atomic, Candidate, Coupled, Departure, Formalism, Model, Network, Transition};
 pub use port::{
-    AnyPort, ComponentInput, ComponentOutput, ComponentPort, CouplingEnd, CouplingStart, Input,
-    Output, OwnPort, PortArray, Ports,
+    AnyPort, ArraySize, ComponentId, ComponentInput, ComponentKey, ComponentOutput, ComponentPort,
+    CouplingEnd, CouplingStart, Direction, Handle, Input, Message, Output, OwnPort, PortArray,
+    Ports,
 };
-pub use resultant::{Resultant, resultant};
-pub use simulation::{Engine, ObserverHandle, Options, Recording, Simulation, Stop};
-pub use text_trace::TextTrace;
+pub use run::{
+    Engine, Event, Observer, ObserverHandle, Options, Recording, Simulation, Stop, TextTrace,
+};
 pub use time::{IntoTime, Time, TimeError};
-pub use wiring::Candidate;

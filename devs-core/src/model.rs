@@ -1,54 +1,37 @@
-//! What all kinds of model have in common.
+//! Atomic and coupled models, typed and erased, with their wiring and its edits.
+//!
+//! It may use `mail`, `schedule` and the layers below those. `behaviour`, `editor` and `part` need
+//! one another, because an executive edits parts, which hold executives.
 
-use crate::Ports;
-use crate::part::Part;
+mod agenda;
+mod atomic;
+mod behaviour;
+mod coupled;
+mod editor;
+mod executive;
+mod formalism;
+mod function;
+mod kind;
+mod network;
+mod origin;
+mod part;
+mod wiring;
 
-/// Any model: an [`Atomic`](crate::Atomic), a [`Coupled`](crate::Coupled), a
-/// [`Network`](crate::Network), or a dynamic or hybrid one. It is never implemented by hand.
-///
-/// `Kind` records which of those traits the type implements. It is always inferred, so a function
-/// that takes any model reads `fn run<K>(model: impl Model<K>)`.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a model",
-    note = "declare its ports with `ports!`, and implement one of `Atomic`, `Coupled`, `Dynamic` or `Hybrid` for it"
-)]
-pub trait Model<Kind>: Ports {
-    #[doc(hidden)]
-    fn __into_part(self) -> Part;
-}
-
-/// Makes every `M` that implements some trait a [`Model`].
-///
-/// It is implemented on `()`, with a marker of the implementing crate as `Kind`, because the orphan
-/// rule forbids that crate a blanket implementation of [`Model`] itself.
-pub trait Lift<Kind, M> {
-    /// Erases the model's type.
-    fn lift(model: M) -> Part;
-}
-
-#[diagnostic::do_not_recommend]
-impl<Kind, M: Ports> Model<Kind> for M
-where
-    (): Lift<Kind, M>,
-{
-    #[inline]
-    fn __into_part(self) -> Part {
-        <() as Lift<Kind, M>>::lift(self)
-    }
-}
-
-/// Marks the kinds of model that have components to observe and to send to.
-#[diagnostic::on_unimplemented(message = "only a dynamic coupled model can do this")]
-pub trait HasComponents {}
-
-/// How components that are imminent at one time take turns.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
-)]
-pub enum Formalism {
-    /// All imminent components act in one step. One that also has input makes a confluent transition.
-    #[default]
-    Parallel,
-    /// One imminent component acts in a step, chosen by `select`. Receivers make external transitions.
-    Classic,
-}
+pub(crate) use agenda::{Agenda, Station};
+pub use atomic::{Atomic, AtomicKind, erase};
+pub use behaviour::{AnyDriver, Behaviour, DriverFactory, State, Transition};
+pub use coupled::{Coupled, CoupledKind};
+pub(crate) use editor::{Changes, Members, Transaction};
+pub use editor::{Departure, Editor, Transit};
+pub use formalism::Formalism;
+pub use function::Function;
+pub(crate) use function::Role;
+pub use kind::{HasComponents, Lift, Model};
+pub use network::{Network, NetworkKind};
+pub use origin::{Founder, FunctionSite, Origin};
+pub use part::Part;
+pub(crate) use part::{
+    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Parts, Pieces, Rules, Timer,
+};
+pub use wiring::Candidate;
+pub(crate) use wiring::{Deliveries, End, Link, Mail, Member, OWN, Seat, Watch, Wiring};

@@ -1,7 +1,7 @@
 //! What the other crates of the toolkit build on. Modellers need none of it.
 //!
 //! It is exempt from the promise of compatibility, which is why those crates require exactly this
-//! version of `devs-core`.
+//! version of `devs-core`. It may use every layer.
 //!
 //! - A new kind of model is a trait, a wrapper that implements [`Behaviour`], and a [`Lift`] that
 //!   turns the model into a [`Part`].
@@ -13,35 +13,32 @@ mod checking;
 
 pub use checking::{declared_inputs, disturb, inject_by_index, total_states};
 
-pub use crate::atomic::AtomicKind;
-pub use crate::behaviour::{Behaviour, State};
-pub use crate::coupled::CoupledKind;
-pub use crate::driver::{Driver, DriverFactory, World, behaviour_of, call, function_of, place_of};
-pub use crate::editor::{Editor, Transit};
-pub use crate::engine::Place;
-pub use crate::inputs::RawInputs;
-pub use crate::interface::{Declaration, Elements, Interface};
-pub use crate::model::{HasComponents, Lift};
-pub use crate::network::NetworkKind;
-pub use crate::outputs::RawOutputs;
-pub use crate::part::Part;
-pub use crate::port::{CloneProbe, NotClone};
-pub use crate::textbook::disorder::Disorder;
+pub use crate::engine::{Disorder, Place};
+pub use crate::mail::{RawInputs, RawOutputs};
+pub use crate::model::{
+    AnyDriver, AtomicKind, Behaviour, CoupledKind, DriverFactory, Editor, HasComponents, Lift,
+    NetworkKind, Part, State, Transit,
+};
+pub use crate::port::{CloneProbe, Declaration, Elements, Interface, NotClone};
+pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 
 /// Takes a run apart as plain data, and puts it together again.
 pub mod snapshot {
-    pub use crate::atomic::erase as atomic_behaviour;
-    pub use crate::handle::Scope;
-    pub use crate::simulation::{Fresh, Progress, Snapshot};
+    pub use crate::model::{
+        Founder, Function, FunctionSite, FunctionSite as Seat, Origin, erase as atomic_behaviour,
+    };
+    pub use crate::port::{Scope, ScopeTable};
+    pub use crate::run::{Fresh, Progress, Snapshot};
     pub use crate::snapshot::{
-        Edits, End, Founder, Function, Layout, Origin, Piece, PortGroup, References, Seat, View,
-        declared_ports, interface, port_groups,
+        Edits, Layout, LayoutEnd, Piece, PortGroup, References, View, declared_ports, interface,
+        port_groups,
     };
 }
 
-use crate::{
-    Component, ComponentOutput, Direction, Error, Message, Options, OwnPort, Port, Simulation,
-};
+use crate::engine::{Component, Port};
+use crate::error::Error;
+use crate::port::{ComponentOutput, Direction, Message, OwnPort};
+use crate::run::{Options, Simulation};
 
 /// Makes a run use this driver in place of the one that its models ask for.
 pub fn with_driver(

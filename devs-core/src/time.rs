@@ -1,8 +1,9 @@
-//! Exact simulation time.
+//! Exact simulation time. It uses no other layer.
 
 mod convert;
 mod decimal;
 mod factor;
+mod rejection;
 
 use std::cmp::Ordering;
 use std::iter::Sum;
@@ -10,6 +11,8 @@ use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 pub use convert::IntoTime;
 use factor::Factor;
+use rejection::reject;
+pub(crate) use rejection::{Rejection, catch_unwind};
 
 const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
 
@@ -193,13 +196,6 @@ impl Time {
             (factor > 0).then_some(self)
         }
     }
-}
-
-#[cold]
-#[inline(never)]
-#[track_caller]
-fn reject(error: TimeError) -> ! {
-    crate::guard::raise(crate::ErrorKind::InvalidTime, &error)
 }
 
 #[cold]

@@ -2,9 +2,11 @@
 
 use std::fmt::Debug;
 
-use super::Disorder;
-use crate::interface::foreign_port;
-use crate::{Component, Direction, Error, Message, Port, Resultant, Simulation, Time};
+use crate::engine::{Component, Disorder, Port, Resultant};
+use crate::error::Error;
+use crate::port::{Direction, Message, foreign_port};
+use crate::run::Simulation;
+use crate::time::Time;
 
 /// A component's inputs by rising index, also those that a dynamic model lacks at present.
 pub fn declared_inputs(component: Component<'_>) -> impl Iterator<Item = Port<'_>> {

@@ -2,14 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::Function;
-use super::function::Role;
-use crate::handle::Scope;
-use crate::wiring::{self, OWN, Wiring};
-use crate::{Direction, Error};
+use crate::error::Error;
+use crate::model::{End, Function, OWN, Role, Wiring};
+use crate::port::{Direction, Scope};
 
 /// A port: the slot of its component, or `None` for the coupled model's own, and its index.
-pub type End = (Option<u32>, u32);
+pub type LayoutEnd = (Option<u32>, u32);
 
 /// The inside of a coupled model. A component's slot is what its handles know it by.
 pub struct Layout {
@@ -18,7 +16,7 @@ pub struct Layout {
     /// The components' slots and names, in the order of adding.
     pub members: Vec<(u32, String)>,
     /// The couplings, in the order of making.
-    pub couplings: Vec<(End, End, Option<Function>)>,
+    pub couplings: Vec<(LayoutEnd, LayoutEnd, Option<Function>)>,
     /// The slots in the list of `select`, with `None` for the model itself.
     pub priority: Vec<Option<u32>>,
     /// The function of `select`.
@@ -34,7 +32,7 @@ pub struct Edits {
     /// The free slots, of which the last is used first.
     pub vacant: Vec<u32>,
     /// The components' ports that the model observes.
-    pub observed: Vec<(Direction, End)>,
+    pub observed: Vec<(Direction, LayoutEnd)>,
     /// Its own ports that it has removed.
     pub absent: Vec<(Direction, u32)>,
 }
@@ -43,7 +41,7 @@ fn slot(member: u32) -> Option<u32> {
     (member != OWN).then_some(member)
 }
 
-fn end(end: wiring::End) -> End {
+fn end(end: End) -> LayoutEnd {
     (slot(end.member), end.port)
 }
 

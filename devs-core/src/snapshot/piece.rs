@@ -3,14 +3,13 @@
 use std::any::TypeId;
 use std::sync::Arc;
 
-use super::function::Role;
-use super::{Edits, End, Function, Layout};
-use crate::behaviour::Behaviour;
-use crate::editor::Members;
-use crate::interface::Interface;
-use crate::part::{Composite, Part, Parts, Timer};
-use crate::wiring::{self, Link, Member, OWN, Seat, Watch, Wiring};
-use crate::{ComponentId, Direction, Time};
+use super::layout::{Edits, Layout, LayoutEnd};
+use crate::model::{
+    Behaviour, Composite, End, Function, Link, Member, Members, OWN, Part, Parts, Role, Seat,
+    Timer, Watch, Wiring,
+};
+use crate::port::{ComponentId, Direction, Interface};
+use crate::time::Time;
 
 /// What is wrong with the data.
 type Flaw = &'static str;
@@ -99,17 +98,22 @@ fn member(wiring: &Wiring, slot: Option<u32>) -> Result<u32, Flaw> {
     wiring.resolve(wiring.key(slot)).map_err(|_| "it refers to a component that it does not have")
 }
 
-fn end(wiring: &Wiring, (slot, port): End) -> Result<wiring::End, Flaw> {
-    Ok(wiring::End { member: member(wiring, slot)?, port })
+fn end(wiring: &Wiring, (slot, port): LayoutEnd) -> Result<End, Flaw> {
+    Ok(End { member: member(wiring, slot)?, port })
 }
 
 /// The type that a port carries.
-fn message(wiring: &Wiring, end: wiring::End, direction: Direction) -> Result<TypeId, Flaw> {
+fn message(wiring: &Wiring, end: End, direction: Direction) -> Result<TypeId, Flaw> {
     let message = wiring.interface_of(end.member).message_type(direction, end.port);
     message.ok_or("it refers to a port that does not exist")
 }
 
-fn couple(wiring: &mut Wiring, from: End, to: End, function: Option<Function>) -> Result<(), Flaw> {
+fn couple(
+    wiring: &mut Wiring,
+    from: LayoutEnd,
+    to: LayoutEnd,
+    function: Option<Function>,
+) -> Result<(), Flaw> {
     let link = Link { from: end(wiring, from)?, to: end(wiring, to)? };
     let [start, finish] = link.directions();
     let types = [message(wiring, link.from, start)?, message(wiring, link.to, finish)?];
@@ -156,12 +160,4 @@ fn mark(wiring: &mut Wiring, edits: Edits) -> Result<(), Flaw> {
     wiring.edit().vacant = edits.vacant;
     wiring.edit().absent = edits.absent.into_iter().collect();
     Ok(())
-}
-
-impl Interface {
-    /// The type that a port carries, if there is such a port.
-    pub(crate) fn message_type(&self, direction: Direction, port: u32) -> Option<TypeId> {
-        let key = (port < self.count(direction)).then(|| self.key(direction, port))?;
-        Some(self.declaration(key)?.message_type)
-    }
 }

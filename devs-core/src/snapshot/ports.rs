@@ -3,8 +3,7 @@
 use std::any::TypeId;
 use std::sync::Arc;
 
-use crate::interface::{Declaration, Elements, Interface};
-use crate::{Direction, Ports};
+use crate::port::{Declaration, Direction, Elements, Interface, Ports};
 
 /// One port, or one array of ports.
 pub struct PortGroup<'a> {

@@ -3,14 +3,14 @@
 use std::any::TypeId;
 use std::sync::Arc;
 
-use super::{End, Layout};
-use crate::behaviour::{Behaviour, State};
-use crate::editor::Transit;
-use crate::guard::guarded;
-use crate::interface::Interface;
-use crate::part::{Body, MOST_LEVELS, Part, Pieces, Rules, Timer};
-use crate::wiring::{Address, OWN};
-use crate::{Component, ComponentId, Direction, Error, ErrorKind, Formalism, Time};
+use super::layout::{Layout, LayoutEnd};
+use crate::engine::Component;
+use crate::error::{Error, ErrorKind, guarded};
+use crate::model::{
+    Behaviour, Body, Formalism, MOST_LEVELS, OWN, Part, Pieces, Rules, State, Timer, Transit,
+};
+use crate::port::{Address, ComponentId, Direction, Interface};
+use crate::time::Time;
 
 /// One component, with all that is needed to make it again.
 #[derive(Clone, Copy)]
@@ -100,8 +100,8 @@ impl<'a> View<'a> {
     }
 
     /// Names two ports inside it, as in `source.job to server.job`.
-    pub fn describe_coupling(self, from: End, to: End) -> String {
-        let name = |(slot, port): End, [own, inner]: [Direction; 2]| {
+    pub fn describe_coupling(self, from: LayoutEnd, to: LayoutEnd) -> String {
+        let name = |(slot, port): LayoutEnd, [own, inner]: [Direction; 2]| {
             let wiring = self.pieces().wiring?;
             let (member, direction) = slot.map_or((OWN, own), |slot| (slot, inner));
             let interface = wiring.interface_of(member);

@@ -1,0 +1,266 @@
+//! The root coordinator, which keeps the time.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::Processor;
+use crate::engine::disorder::Disorder;
+use crate::engine::executor::{Executor, Node, Place};
+use crate::error::Error;
+use crate::model::{
+    Behaviour, Changes, Formalism, MOST_RECURSIVE_LEVELS, Model, Part, Rules, Transition,
+};
+use crate::port::{ComponentId, Letter, Parcel, Scope};
+use crate::time::Time;
+
+/// Drives the processor of the top model from event to event.
+///
+/// On its own it runs a closed, discrete model and watches for no zero-time loop.
+///
+/// ```
+/// # use devs_core::{Atomic, Formalism, Time, ports, textbook::RootCoordinator};
+/// #[derive(Debug)]
+/// struct Metronome;
+/// ports!(Metronome {});
+///
+/// impl Atomic for Metronome {
+///     fn time_advance(&self) -> Time { Time::new(0.5) }
+/// }
+///
+/// let mut root = RootCoordinator::new(Metronome, Formalism::Parallel)?;
+/// root.step()?;
+/// assert_eq!(root.processor().next_time(), Time::new(1));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+pub struct RootCoordinator {
+    name: String,
+    top: Processor,
+    /// Holds the time of the current step.
+    rules: Rules,
+    last_id: ComponentId,
+    output: Vec<Letter<'static>>,
+    /// The dynamic coupled models that act in this step.
+    executives: Vec<Place>,
+    /// Where each component is in the tree: its parent, and its number there.
+    parents: BTreeMap<ComponentId, (ComponentId, u32)>,
+    owners: BTreeMap<Scope, ComponentId>,
+    /// Set only by tests of whether a model relies on the order in a bag or on `select`.
+    disorder: Option<Disorder>,
+}
+
+impl RootCoordinator {
+    /// Checks the model and sends it the init message, at time zero.
+    pub fn new<K>(model: impl Model<K>, formalism: Formalism) -> Result<Self, Error> {
+        let (name, mut part) = (model.__name(), model.__into_part());
+        let rules = Rules {
+            formalism,
+            now: Time::ZERO,
+            depth: 0,
+            most_levels: MOST_RECURSIVE_LEVELS,
+            drivable: false,
+        };
+        let mut last_id = ComponentId::UNSET;
+        part.prepare(rules, Some(&mut last_id)).map_err(|error| error.within(&name))?;
+        Ok(Self { name, ..Self::init(part, rules, last_id) })
+    }
+
+    pub(crate) fn init(part: Part, rules: Rules, last_id: ComponentId) -> Self {
+        let (name, output, executives, parents, owners, disorder) = Default::default();
+        let top = Processor::init(part, rules.now);
+        let mut root =
+            Self { name, top, rules, last_id, output, executives, parents, owners, disorder };
+        root.survey();
+        root
+    }
+
+    /// The processor of the top model.
+    pub fn processor(&self) -> &Processor {
+        &self.top
+    }
+
+    /// Executes the next event and returns its time, or `None` if there is none.
+    pub fn step(&mut self) -> Result<Option<Time>, Error> {
+        let t = self.top.next_time();
+        if !t.is_finite() {
+            return Ok(None);
+        }
+        let mut step = || {
+            self.select(t)?;
+            self.collect(false)?;
+            self.deliver(Vec::new())?;
+            self.transition()?;
+            self.executives_in_order()
+                .into_iter()
+                .try_for_each(|place| self.restructure(place).map(drop))
+        };
+        step().map(|()| Some(t)).map_err(|error| error.within(&self.name).at(t))
+    }
+
+    fn survey(&mut self) {
+        (self.parents, self.owners) = Default::default();
+        let mut waiting = vec![&self.top];
+        while let Some(processor) = waiting.pop() {
+            if let Some(wiring) = processor.pieces().wiring {
+                let owner = self.owners.entry(wiring.scope).or_insert(processor.id());
+                *owner = processor.id().min(*owner);
+            }
+            for (d, child) in processor.members() {
+                self.parents.insert(child.id(), (processor.id(), d));
+                waiting.push(child);
+            }
+        }
+    }
+
+    fn path(&self, place: Place) -> Vec<u32> {
+        let up = |id: &ComponentId| self.parents.get(id);
+        let steps = std::iter::successors(up(&ComponentId(place.0)), |(parent, _)| up(parent));
+        let mut path: Vec<_> = steps.map(|&(_, d)| d).collect();
+        path.reverse();
+        path
+    }
+
+    fn find(&self, place: Place) -> &Processor {
+        self.path(place).into_iter().fold(&self.top, Processor::member)
+    }
+}
+
+impl Executor for RootCoordinator {
+    fn next_time(&mut self) -> Time {
+        self.top.next_time()
+    }
+
+    fn select(&mut self, t: Time) -> Result<(), Error> {
+        self.rules.now = t;
+        self.output.clear();
+        if self.top.next_time() == t {
+            self.disorder.iter().for_each(|disorder| disorder.before_select(&mut self.top));
+            self.top.select(t, self.rules.formalism)?;
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self, _: bool) -> Result<(), Error> {
+        if self.top.next_time() == self.rules.now {
+            self.output = self.top.collect(self.rules.now)?;
+        }
+        Ok(())
+    }
+
+    fn deliver(&mut self, x: Vec<Letter<'static>>) -> Result<(), Error> {
+        self.top.deliver(x)?;
+        if let Some(disorder) = &self.disorder {
+            disorder.after_delivery(&mut self.top, self.rules.now);
+        }
+        Ok(())
+    }
+
+    fn transition(&mut self) -> Result<usize, Error> {
+        let places = self.acting().into_iter().map(|(place, _)| place);
+        let (executives, atomics): (Vec<_>, Vec<_>) =
+            places.partition(|&place| matches!(self.find(place), Processor::Coordinator(_)));
+        self.executives = executives;
+        self.top.transition(self.rules.now)?;
+        Ok(atomics.len())
+    }
+
+    fn executives(&self) -> Vec<Place> {
+        self.executives.clone()
+    }
+
+    fn restructure(&mut self, place: Place) -> Result<Changes, Error> {
+        let path = self.path(place);
+        let rules = Rules { depth: path.len() + 1, ..self.rules };
+        let result = self.top.tell(&path, |processor| match processor {
+            Processor::Coordinator(coordinator) => {
+                coordinator.restructure(rules, &mut self.last_id)
+            }
+            Processor::Simulator(_) => Ok(Changes::default()),
+        });
+        if !result
+            .as_ref()
+            .is_ok_and(|changes| changes.added.is_empty() && changes.removed.is_empty())
+        {
+            self.survey();
+        }
+        result
+    }
+
+    fn acting(&self) -> Vec<(Place, Transition)> {
+        let mut list = Vec::new();
+        self.top.list_acting(&mut list);
+        list.into_iter().map(|(id, kind)| (Place(id.0), kind)).collect()
+    }
+
+    fn inputs(&self, place: Place) -> Vec<Letter<'_>> {
+        self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.input.clone())
+    }
+
+    fn outputs(&self, place: Place) -> Vec<Letter<'_>> {
+        self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.output.clone())
+    }
+
+    fn top_outputs(&self) -> Vec<Letter<'_>> {
+        self.output
+            .iter()
+            .map(|letter| Letter { port: letter.port, parcel: Parcel::Borrowed(&*letter.parcel) })
+            .collect()
+    }
+
+    fn top(&self) -> Place {
+        Place(self.top.id().0)
+    }
+
+    fn node(&self, place: Place) -> Node<'_> {
+        let (id, processor) = (ComponentId(place.0), self.find(place));
+        let (last, next) = processor
+            .simulator()
+            .map_or((Time::ZERO, Time::INFINITY), |s| (s.last_time, s.next_time));
+        let parent = self.parents.get(&id).map(|&(parent, d)| (Place(parent.0), d));
+        Node {
+            id,
+            parent,
+            depth: self.path(place).len() as u32,
+            pieces: processor.pieces(),
+            last,
+            next,
+        }
+    }
+
+    fn child(&self, place: Place, member: u32) -> Place {
+        Place(self.find(place).member(member).id().0)
+    }
+
+    fn owner(&self, scope: Scope) -> Option<Place> {
+        self.owners.get(&scope).map(|id| Place(id.0))
+    }
+
+    fn size(&self) -> usize {
+        self.parents.len() + 1
+    }
+
+    fn behaviour_mut(&mut self, place: Place) -> Option<&mut dyn Behaviour> {
+        let processor = self.path(place).into_iter().fold(&mut self.top, Processor::member_mut);
+        Some(&mut *processor.simulator_mut()?.model)
+    }
+
+    fn disturb(&mut self, disorder: Disorder) -> Result<(), Error> {
+        self.disorder = Some(disorder);
+        Ok(())
+    }
+
+    fn wake(&mut self, place: Place, time: Time) {
+        let _ = self.top.tell(&self.path(place), |processor| {
+            processor.simulator_mut().into_iter().for_each(|simulator| simulator.next_time = time);
+            Ok(())
+        });
+    }
+}
+
+impl fmt::Debug for RootCoordinator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RootCoordinator")
+            .field("t", &self.rules.now)
+            .field("top", &self.top)
+            .finish()
+    }
+}

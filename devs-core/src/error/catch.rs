@@ -1,0 +1,22 @@
+//! Turns a panic in a model's code into an error.
+
+use std::any::Any;
+
+use super::{Error, ErrorKind};
+use crate::time::{Rejection, catch_unwind};
+
+/// Runs a model's code. A run never goes on after an error, so nothing acts on a broken state.
+#[inline]
+pub(crate) fn guarded<R>(code: impl FnOnce() -> R) -> Result<R, Error> {
+    catch_unwind(code).map_err(explain)
+}
+
+#[cold]
+fn explain(payload: Box<dyn Any + Send>) -> Error {
+    if let Some(Rejection(message)) = payload.downcast_ref() {
+        return Error::new(ErrorKind::InvalidTime, message);
+    }
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+    Error::new(ErrorKind::Panic, format!("panicked: {}", text.unwrap_or("no message")))
+}

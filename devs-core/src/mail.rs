@@ -1,0 +1,25 @@
+//! Messages under way, from a model's [`Outputs`] to the [`Bag`]s of another's [`Inputs`].
+//!
+//! It may use `port` and the layers below that.
+
+mod bag;
+mod inputs;
+mod mapping;
+mod outputs;
+mod post;
+mod raw_inputs;
+mod route;
+mod signature;
+mod store;
+
+pub use bag::Bag;
+pub use inputs::Inputs;
+pub(crate) use mapping::Mapping;
+pub(crate) use outputs::{Outbox, Sink};
+pub use outputs::{Outputs, RawOutputs};
+pub(crate) use post::{Delivery, Inbox, Outlets, Pending, Post, Posted};
+pub use raw_inputs::RawInputs;
+pub(crate) use raw_inputs::{Messages, Sighting};
+pub(crate) use route::{FAN_OUT, Island, JUNCTION, Junction, Route, Spot};
+pub(crate) use signature::Signature;
+pub(crate) use store::Stored;

@@ -1,0 +1,67 @@
+//! What a model receives.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::bag::Bag;
+use super::raw_inputs::RawInputs;
+use crate::error::Context;
+use crate::port::{Input, Message, PortArray, Ports};
+
+/// The input of a model `M` in one step: a bag of messages for each port.
+pub struct Inputs<'a, M> {
+    pub(crate) raw: &'a RawInputs<'a>,
+    marker: PhantomData<fn() -> M>,
+}
+
+impl<'a, M: Ports> Inputs<'a, M> {
+    /// The messages on a port: coupling by coupling in the order in which those were made, and each
+    /// sender's in the order in which it sent them.
+    #[inline(always)]
+    pub fn bag<T: Message>(&self, port: Input<T, M::Interface>) -> Bag<'a, T> {
+        Bag::new(self.raw, self.raw.interface.own_port(port.key, self).map(|(_, port)| port))
+    }
+
+    /// The first message on a port.
+    #[inline]
+    pub fn first<T: Message>(&self, port: Input<T, M::Interface>) -> Option<&'a T> {
+        self.bag(port).next()
+    }
+
+    /// Whether there is a message on a port.
+    #[inline]
+    pub fn has<T: Message>(&self, port: Input<T, M::Interface>) -> bool {
+        !self.bag(port).is_empty()
+    }
+
+    /// The messages on all ports of an array, by rising index, each with that index.
+    pub fn each<T: Message>(
+        &self,
+        ports: PortArray<Input<T, M::Interface>>,
+    ) -> impl Iterator<Item = (usize, &'a T)> + use<'a, T, M> {
+        let raw = self.raw;
+        let array = raw.interface.declaration(ports.0.key);
+        let ports = array.map_or(0..0, |array| array.first..array.first + array.len);
+        raw.positions(ports.clone()).filter_map(move |position| {
+            let (port, message) = raw.get(position)?;
+            Some(((port - ports.start) as usize, message))
+        })
+    }
+}
+
+impl<M> Deref for Inputs<'_, M> {
+    type Target = Context;
+
+    #[inline]
+    fn deref(&self) -> &Context {
+        self.raw.context
+    }
+}
+
+impl<'a> RawInputs<'a> {
+    /// The input as the model `M`, whose ports these are, sees it.
+    #[inline]
+    pub fn typed<M>(&'a self) -> Inputs<'a, M> {
+        Inputs { raw: self, marker: PhantomData }
+    }
+}

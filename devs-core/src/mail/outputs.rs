@@ -1,0 +1,147 @@
+//! What a model sends.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::post::{Outlets, Post};
+use crate::error::{Context, Error};
+use crate::port::{Address, Interface, Letter, Message, Output, Parcel, PortKey, Ports};
+use crate::time::Time;
+
+/// The output bag of a model `M`, which its output function fills.
+pub struct Outputs<'a, M> {
+    pub(crate) raw: RawOutputs<'a>,
+    marker: PhantomData<fn() -> M>,
+}
+
+impl<M: Ports> Outputs<'_, M> {
+    /// Sends a message on one of the model's own ports.
+    ///
+    /// ```
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::done, 7);
+    /// # }
+    /// ```
+    ///
+    /// A wrong message type, an input and another model's port do not compile:
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::done, "seven");
+    /// # }
+    /// ```
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Stage::job, 7);
+    /// # }
+    /// ```
+    ///
+    /// ```compile_fail,E0308
+    /// # use devs_core::{Outputs, ports};
+    /// # struct Stage; ports!(Stage { in job: u32, out done: u32 });
+    /// # struct Other; ports!(Other { out done: u32 });
+    /// # fn output(out: &mut Outputs<Stage>) {
+    /// out.send(Other::done, 7);
+    /// # }
+    /// ```
+    #[inline(always)]
+    pub fn send<T: Message>(&mut self, port: Output<T, M::Interface>, message: T) {
+        self.raw.send(port.key, message);
+    }
+
+    /// Sends every message of a list, or the one in an `Option`, in order.
+    #[inline]
+    pub fn send_all<T: Message>(
+        &mut self,
+        port: Output<T, M::Interface>,
+        messages: impl IntoIterator<Item = T>,
+    ) {
+        messages.into_iter().for_each(|message| self.send(port, message));
+    }
+}
+
+impl<M> Deref for Outputs<'_, M> {
+    type Target = Context;
+
+    fn deref(&self) -> &Context {
+        self.raw.context
+    }
+}
+
+/// [`Outputs`] without the model's type.
+pub struct RawOutputs<'a> {
+    pub(crate) interface: &'a Interface,
+    pub(crate) context: &'a Context,
+    pub(crate) sink: Sink<'a>,
+}
+
+pub(crate) enum Sink<'a> {
+    /// Straight to the receivers. Executives never get this one.
+    Post(&'a mut Post, Outlets),
+    List(&'a mut Outbox),
+}
+
+/// What one component sent in a step.
+#[derive(Debug, Default)]
+pub(crate) struct Outbox {
+    pub(crate) letters: Vec<Letter<'static>>,
+    /// From an executive to its components.
+    pub(crate) direct: Vec<(Address, Parcel<'static>)>,
+}
+
+impl<'a> RawOutputs<'a> {
+    /// The bag as the model `M`, whose ports these are, sees it.
+    #[inline]
+    pub fn typed<M>(self) -> Outputs<'a, M> {
+        Outputs { raw: self, marker: PhantomData }
+    }
+
+    #[inline(always)]
+    fn send<T: Message>(&mut self, key: PortKey, message: T) {
+        match (self.interface.own_port(key, self.context), &mut self.sink) {
+            (Some((buffer, port)), Sink::Post(post, from)) => {
+                post.send(*from, port, buffer, message)
+            }
+            (Some((_, port)), Sink::List(outbox)) => outbox.push(port, message),
+            (None, _) => {}
+        }
+    }
+
+    pub(crate) fn forward(&mut self, letter: Letter<'static>) {
+        match &mut self.sink {
+            Sink::Post(post, from) => post.forward(*from, letter),
+            Sink::List(outbox) => outbox.letters.push(letter),
+        }
+    }
+}
+
+impl Outbox {
+    #[inline(never)]
+    fn push(&mut self, port: u32, message: impl Message) {
+        self.letters.push(Letter { port, parcel: Parcel::new(message) });
+    }
+
+    /// Calls a model's output function.
+    pub(crate) fn fill(
+        interface: &Interface,
+        now: Time,
+        output: impl FnOnce(RawOutputs<'_>),
+    ) -> Result<Self, Error> {
+        let mut outbox = Self::default();
+        Context::call(now, |context| {
+            output(RawOutputs { interface, context, sink: Sink::List(&mut outbox) });
+        })?;
+        outbox.letters.sort_by_key(|letter| letter.port);
+        Ok(outbox)
+    }
+}

@@ -1,0 +1,175 @@
+//! The messages of one step, each stored once, in a buffer for its type.
+
+use std::any::Any;
+use std::cmp::Ordering;
+use std::mem::needs_drop;
+
+use crate::port::{BufferId, Message, Parcel};
+use crate::table::grow_to;
+
+/// A reference to a message in a [`Store`], with the way by which it came.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stored {
+    buffer: BufferId,
+    position: u32,
+}
+
+/// A stretch of a message's way, from one junction to the next.
+#[derive(Clone, Copy)]
+struct Hop {
+    /// The rank of this stretch among those that end where it does.
+    rank: u64,
+    /// The message before the stretch, and its content after it.
+    before: Stored,
+    content: Stored,
+}
+
+struct Typed<T> {
+    messages: Vec<T>,
+    /// The step in which they were sent.
+    step: u64,
+}
+
+trait Buffer: Any + Send {
+    fn clear(&mut self);
+    fn message(&self, position: u32) -> &dyn Message;
+}
+
+impl<T: Message> Buffer for Typed<T> {
+    fn clear(&mut self) {
+        self.messages.clear();
+    }
+
+    fn message(&self, position: u32) -> &dyn Message {
+        &self.messages[position as usize]
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Store {
+    buffers: Vec<Option<Box<dyn Buffer>>>,
+    step: u64,
+    /// The buffers whose messages have to be dropped on time. The others are emptied when next used.
+    to_drop: Vec<BufferId>,
+    parcels: Vec<Parcel<'static>>,
+    hops: Vec<Hop>,
+    /// Whether any of the last three has something in it.
+    untidy: bool,
+}
+
+impl Store {
+    #[inline(always)]
+    pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
+        let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
+            // Messages without content are all alike, so the first ever sent serves for all.
+            Some(Some(_)) if size_of::<T>() == 0 && !needs_drop::<T>() => {
+                return Stored { buffer, position: 0 };
+            }
+            Some(Some(erased)) => &mut **erased,
+            _ => return self.put_first(buffer, message),
+        };
+        let typed: &mut Typed<T> = erased.downcast_mut().expect("a buffer serves one type");
+        if typed.step != self.step {
+            typed.step = self.step;
+            typed.messages.clear();
+            if needs_drop::<T>() {
+                self.to_drop.push(buffer);
+                self.untidy = true;
+            }
+        }
+        let position = typed.messages.len() as u32;
+        typed.messages.push(message);
+        Stored { buffer, position }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_first<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
+        *grow_to(&mut self.buffers, buffer.0) =
+            Some(Box::new(Typed { messages: vec![message], step: self.step }));
+        if needs_drop::<T>() {
+            self.to_drop.push(buffer);
+            self.untidy = true;
+        }
+        Stored { buffer, position: 0 }
+    }
+
+    pub(crate) fn put_parcel(&mut self, parcel: Parcel<'static>) -> Stored {
+        self.parcels.push(parcel);
+        self.untidy = true;
+        Stored { buffer: BufferId::PARCELS, position: self.parcels.len() as u32 - 1 }
+    }
+
+    /// The message `before` after a stretch of this rank, on which it may have been mapped to `after`.
+    #[inline]
+    pub(crate) fn put_hop(&mut self, rank: u64, before: Stored, after: Stored) -> Stored {
+        self.hops.push(Hop { rank, before, content: self.content(after) });
+        self.untidy = true;
+        Stored { buffer: BufferId::HOPS, position: self.hops.len() as u32 - 1 }
+    }
+
+    #[inline]
+    fn hop(&self, stored: Stored) -> Option<&Hop> {
+        (stored.buffer == BufferId::HOPS).then(|| &self.hops[stored.position as usize])
+    }
+
+    #[inline]
+    fn content(&self, stored: Stored) -> Stored {
+        self.hop(stored).map_or(stored, |hop| hop.content)
+    }
+
+    /// Orders two messages at one place by their ways there, read backward. One that starts there comes first.
+    #[inline]
+    pub(crate) fn compare_ways(&self, mut left: Stored, mut right: Stored) -> Ordering {
+        loop {
+            match (self.hop(left), self.hop(right)) {
+                (Some(this), Some(that)) if this.rank == that.rank => {
+                    (left, right) = (this.before, that.before)
+                }
+                (this, that) => return this.map(|hop| hop.rank).cmp(&that.map(|hop| hop.rank)),
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get<T: Message>(&self, stored: Stored) -> Option<&T> {
+        let Stored { buffer, position } = self.content(stored);
+        match self.buffers.get(buffer.0 as usize) {
+            Some(Some(buffer)) => {
+                (&**buffer as &dyn Any).downcast_ref::<Typed<T>>()?.messages.get(position as usize)
+            }
+            _ => self.parcels[position as usize].downcast_ref(),
+        }
+    }
+
+    pub(crate) fn parcel(&self, stored: Stored) -> Parcel<'_> {
+        let Stored { buffer, position } = self.content(stored);
+        Parcel::Borrowed(match self.buffers.get(buffer.0 as usize) {
+            Some(Some(buffer)) => buffer.message(position),
+            _ => &*self.parcels[position as usize],
+        })
+    }
+
+    /// Counts the steps.
+    pub(crate) fn step(&self) -> u64 {
+        self.step
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.step += 1;
+        if self.untidy {
+            self.tidy();
+        }
+    }
+
+    #[inline(never)]
+    fn tidy(&mut self) {
+        while let Some(buffer) = self.to_drop.pop() {
+            self.buffers[buffer.0 as usize].iter_mut().for_each(|buffer| buffer.clear());
+        }
+        self.parcels.clear();
+        self.hops.clear();
+        self.untidy = false;
+    }
+}

@@ -1,0 +1,86 @@
+//! The part of a wiring that a dynamic coupled model changes, indexed so that an edit touches
+//! only what it concerns.
+
+use std::collections::BTreeSet;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+
+use super::adjacency::Adjacency;
+use super::{End, Member, Wiring};
+use crate::port::Direction;
+use crate::table::grow_to;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Seat {
+    pub(crate) generation: u32,
+    pub(crate) serial: u64,
+}
+
+/// A component's port that the executive observes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Watch {
+    pub(crate) end: End,
+    pub(crate) direction: Direction,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Editable {
+    /// One for each place in the wiring's members, taken or not.
+    pub(crate) seats: Vec<Seat>,
+    pub(crate) vacant: Vec<u32>,
+    pub(crate) names: HashMap<CompactString, u32>,
+    /// The last number given out as a member's serial or a coupling's order.
+    pub(crate) counter: u64,
+    pub(crate) couplings: Adjacency,
+    pub(crate) observed: BTreeSet<Watch>,
+    /// Own ports that have been removed.
+    pub(crate) absent: BTreeSet<(Direction, u32)>,
+}
+
+impl Editable {
+    pub(crate) fn next_number(&mut self) -> u64 {
+        self.counter += 1;
+        self.counter
+    }
+}
+
+impl Wiring {
+    pub(crate) fn edit(&mut self) -> &mut Editable {
+        self.editable.get_or_insert_default()
+    }
+
+    /// The place and the seat for a new member.
+    pub(crate) fn next_seat(&mut self) -> (u32, Seat) {
+        let editable = self.edit();
+        let member = editable.vacant.last().copied().unwrap_or(editable.seats.len() as u32);
+        let generation = editable.seats.get(member as usize).map_or(0, |seat| seat.generation);
+        (member, Seat { generation, serial: editable.next_number() })
+    }
+
+    pub(crate) fn occupy(&mut self, member: u32, entry: Member, seat: Seat) {
+        let editable = self.edit();
+        if let Some(position) = editable.vacant.iter().rposition(|&vacant| vacant == member) {
+            editable.vacant.remove(position);
+        }
+        editable.names.insert(entry.name.clone(), member);
+        *grow_to(&mut editable.seats, member) = seat;
+        *grow_to(&mut self.members, member) = Some(entry);
+    }
+
+    /// Frees a member's place, and leaves its couplings to the caller.
+    pub(crate) fn vacate(&mut self, member: u32) -> (Member, Seat) {
+        let entry =
+            self.members[member as usize].take().expect("only a resolved member is vacated");
+        let editable = self.edit();
+        editable.names.remove(&entry.name);
+        let seat = editable.seats[member as usize];
+        let generation = seat.generation.wrapping_add(1);
+        editable.seats[member as usize].generation = generation;
+        // A place whose generations are used up is retired, so that no stale key ever fits again.
+        if generation < u32::MAX {
+            editable.vacant.push(member);
+        }
+        (entry, seat)
+    }
+}
