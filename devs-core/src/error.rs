@@ -8,7 +8,7 @@ mod context;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use catch::guarded;
+pub(crate) use catch::catch_panic;
 pub use context::Context;
 
 use crate::time::Time;

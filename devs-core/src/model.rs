@@ -17,7 +17,7 @@ mod origin;
 mod part;
 mod wiring;
 
-pub(crate) use agenda::{Agenda, Station};
+pub(crate) use agenda::{Agenda, StepRow};
 pub use atomic::{Atomic, AtomicKind, erase};
 pub use behaviour::{AnyDriver, Behaviour, DriverFactory, State, Transition};
 pub use coupled::{Coupled, CoupledKind};
@@ -28,10 +28,10 @@ pub use function::Function;
 pub(crate) use function::Role;
 pub use kind::{HasComponents, Lift, Model};
 pub use network::{Network, NetworkKind};
-pub use origin::{Founder, FunctionSite, Origin};
+pub use origin::{FunctionSite, InitialModel, Origin};
 pub use part::Part;
 pub(crate) use part::{
-    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Parts, Pieces, Rules, Timer,
+    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, PartRef, Parts, Rules, Timing,
 };
 pub use wiring::Candidate;
-pub(crate) use wiring::{Deliveries, End, Link, Mail, Member, OWN, Seat, Watch, Wiring};
+pub(crate) use wiring::{End, Link, Member, OWN, Received, Sent, Stamp, Watch, Wiring};

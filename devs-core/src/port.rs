@@ -16,7 +16,7 @@ pub use interface::{ArraySize, Declaration, Direction, Elements, Interface};
 pub(crate) use interface::{PortKey, foreign_port};
 pub use key::{ComponentId, ComponentKey};
 pub use message::Message;
-pub(crate) use message::{BufferId, Letter, MOST_MESSAGES, Parcel, too_many_messages};
+pub(crate) use message::{AnyMessage, BufferId, MOST_MESSAGES, PortMessage, too_many_messages};
 pub(crate) use scope::lend;
 pub use scope::{Scope, ScopeTable};
 pub(crate) use typed::{Address, Sealed};

@@ -25,13 +25,14 @@ pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 /// Takes a run apart as plain data, and puts it together again.
 pub mod snapshot {
     pub use crate::model::{
-        Founder, Function, FunctionSite, FunctionSite as Seat, Origin, erase as atomic_behaviour,
+        Function, FunctionSite, FunctionSite as Seat, InitialModel, InitialModel as Founder,
+        Origin, erase as atomic_behaviour,
     };
     pub use crate::port::{Scope, ScopeTable};
     pub use crate::run::{Fresh, Progress, Snapshot};
     pub use crate::snapshot::{
-        Edits, Layout, LayoutEnd, Piece, PortGroup, References, View, declared_ports, interface,
-        port_groups,
+        Edits, Layout, LayoutEnd, PartData, PartData as Piece, PartView as View, PartView,
+        PortGroup, References, declared_ports, interface, port_groups,
     };
 }
 
@@ -60,7 +61,7 @@ pub fn port_index<M>(interface: &Interface, port: impl OwnPort<M>) -> Result<usi
 
 /// The ports of a running component.
 pub fn interface_of(component: Component<'_>) -> &std::sync::Arc<Interface> {
-    component.node().pieces.interface
+    component.node().contents.interface
 }
 
 /// The components' outputs of type `T` that a dynamic model observes.

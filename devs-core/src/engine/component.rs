@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::fmt::{self, Debug, Display};
 
-use super::executor::{Executor, Node, Place};
+use super::executor::{ComponentData, Executor, Place};
 use crate::mail::Mapping;
 use crate::model::{End, OWN, Wiring};
 use crate::port::{ComponentId, Declaration, Direction, Interface, Message, PortKey};
@@ -31,7 +31,7 @@ pub struct Component<'a> {
 }
 
 impl<'a> Component<'a> {
-    pub(crate) fn node(&self) -> Node<'a> {
+    pub(crate) fn node(&self) -> ComponentData<'a> {
         self.engine.node(self.place)
     }
 
@@ -44,11 +44,11 @@ impl<'a> Component<'a> {
     }
 
     pub(crate) fn wiring(&self) -> Option<&'a Wiring> {
-        self.node().pieces.wiring
+        self.node().contents.wiring
     }
 
     pub(crate) fn port(&self, direction: Direction, number: u32) -> Port<'a> {
-        Port::new(self.node().pieces.interface, direction, number)
+        Port::new(self.node().contents.interface, direction, number)
     }
 
     /// The number that the component keeps for the whole run.
@@ -74,15 +74,15 @@ impl<'a> Component<'a> {
 
     /// The full name of its Rust type.
     pub fn type_name(&self) -> &'static str {
-        let pieces = self.node().pieces;
-        let of_state = || pieces.behaviour.map_or("", |model| model.state().type_name());
-        pieces.wiring.map_or_else(of_state, |wiring| wiring.type_name)
+        let contents = self.node().contents;
+        let of_state = || contents.behaviour.map_or("", |model| model.state().type_name());
+        contents.wiring.map_or_else(of_state, |wiring| wiring.type_name)
     }
 
     /// Whether it is atomic, coupled or dynamic.
     pub fn kind(&self) -> ComponentKind {
-        let pieces = self.node().pieces;
-        match (pieces.wiring, pieces.behaviour) {
+        let contents = self.node().contents;
+        match (contents.wiring, contents.behaviour) {
             (None, _) => ComponentKind::Atomic,
             (Some(_), None) => ComponentKind::Coupled,
             (Some(_), Some(_)) => ComponentKind::Dynamic,
@@ -91,12 +91,12 @@ impl<'a> Component<'a> {
 
     /// Its state, which a static coupled model does not have.
     pub fn state(&self) -> Option<&'a dyn Debug> {
-        Some(self.node().pieces.behaviour?.state())
+        Some(self.node().contents.behaviour?.state())
     }
 
     /// Its state, if that is an `M`.
     pub fn model<M: Any>(&self) -> Option<&'a M> {
-        (self.node().pieces.behaviour?.state() as &dyn Any).downcast_ref()
+        (self.node().contents.behaviour?.state() as &dyn Any).downcast_ref()
     }
 
     /// The time of its last transition, or of its start.
@@ -153,13 +153,13 @@ impl<'a> Component<'a> {
 
     /// The ports that it has at present: inputs, then outputs, each element of an array on its own.
     pub fn ports(&self) -> impl Iterator<Item = Port<'a>> + use<'a> {
-        let pieces = self.node().pieces;
+        let contents = self.node().contents;
         [Direction::Input, Direction::Output].into_iter().flat_map(move |direction| {
-            (0..pieces.interface.count(direction))
+            (0..contents.interface.count(direction))
                 .filter(move |&number| {
-                    pieces.wiring.is_none_or(|wiring| wiring.has_port(direction, number))
+                    contents.wiring.is_none_or(|wiring| wiring.has_port(direction, number))
                 })
-                .map(move |number| Port::new(pieces.interface, direction, number))
+                .map(move |number| Port::new(contents.interface, direction, number))
         })
     }
 

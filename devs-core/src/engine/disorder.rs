@@ -7,7 +7,7 @@ use crate::port::ComponentId;
 use crate::time::Time;
 
 type Rank = dyn Fn(Time, ComponentId, usize) -> u64 + Send + Sync;
-type Choice = dyn Fn(&[Candidate]) -> usize + Send + Sync;
+type Selector = dyn Fn(&[Candidate]) -> usize + Send + Sync;
 
 /// An order that replaces the model's own.
 #[derive(Clone)]
@@ -15,5 +15,5 @@ pub enum Disorder {
     /// Sorts every bag by this rank of the time, the receiver and a message's position in its input.
     Bags(Arc<Rank>),
     /// Stands in for the `select` of every coupled model. Candidates come by falling priority.
-    Select(Arc<Choice>),
+    Select(Arc<Selector>),
 }

@@ -3,8 +3,8 @@
 use super::clock::Clock;
 use super::disorder::Disorder;
 use crate::error::{Error, ErrorKind};
-use crate::model::{Behaviour, Changes, Pieces, Transition};
-use crate::port::{ComponentId, Letter, Scope};
+use crate::model::{Behaviour, Changes, PartRef, Transition};
+use crate::port::{ComponentId, PortMessage, Scope};
 use crate::time::Time;
 
 /// Where a component is in its engine. It holds until the component, or a model around it, is
@@ -14,12 +14,12 @@ pub struct Place(pub(crate) u64);
 
 /// One component of a running model.
 #[derive(Clone, Copy)]
-pub(crate) struct Node<'a> {
+pub(crate) struct ComponentData<'a> {
     pub(crate) id: ComponentId,
     /// The coupled model around it, and its number there.
     pub(crate) parent: Option<(Place, u32)>,
     pub(crate) depth: u32,
-    pub(crate) pieces: Pieces<'a>,
+    pub(crate) contents: PartRef<'a>,
     /// The times of its own last and next transition.
     pub(crate) last: Time,
     pub(crate) next: Time,
@@ -38,7 +38,7 @@ pub(crate) trait Executor: Send {
     fn collect(&mut self, keep: bool) -> Result<(), Error>;
 
     /// Routes the outputs, and these inputs of the top model, to their receivers.
-    fn deliver(&mut self, inputs: Vec<Letter<'static>>) -> Result<(), Error>;
+    fn deliver(&mut self, inputs: Vec<PortMessage<'static>>) -> Result<(), Error>;
 
     /// Makes the transitions of the atomic components, and returns their number.
     fn transition(&mut self) -> Result<usize, Error>;
@@ -52,16 +52,16 @@ pub(crate) trait Executor: Send {
     /// The components that are known so far to act in this step.
     fn acting(&self) -> Vec<(Place, Transition)>;
 
-    fn inputs(&self, place: Place) -> Vec<Letter<'_>>;
+    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>>;
 
-    fn outputs(&self, place: Place) -> Vec<Letter<'_>>;
+    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>>;
 
     /// What the top model sent in the latest step, all borrowed.
-    fn top_outputs(&self) -> Vec<Letter<'_>>;
+    fn top_outputs(&self) -> Vec<PortMessage<'_>>;
 
     fn top(&self) -> Place;
 
-    fn node(&self, place: Place) -> Node<'_>;
+    fn node(&self, place: Place) -> ComponentData<'_>;
 
     fn child(&self, place: Place, member: u32) -> Place;
 

@@ -33,8 +33,8 @@ pub(crate) use threads::Workers;
 
 use crate::error::Error;
 use crate::mail::Post;
-use crate::model::{Agenda, Behaviour, Formalism, Part, Rules, Station, Wiring};
-use crate::port::{ComponentId, Letter, Scope};
+use crate::model::{Agenda, Behaviour, Formalism, Part, Rules, StepRow, Wiring};
+use crate::port::{ComponentId, PortMessage, Scope};
 use crate::schedule::{Queue, Sorter};
 use crate::table::{Index, NONE};
 use crate::time::Time;
@@ -44,27 +44,27 @@ const TOP: Index = 0;
 
 /// What a step needs of a component: one cache line.
 #[repr(align(64))]
-struct Slot {
+struct ModelRow {
     /// `None` for a static coupled model and for a vacant slot.
     model: Option<Box<dyn Behaviour>>,
-    station: Station,
+    station: StepRow,
 }
 
 /// The rest of what is known of a component.
-struct Entry {
+struct TreeRow {
     id: ComponentId,
     parent: Index,
     member: u32,
-    group: Option<Box<Group>>,
+    group: Option<Box<CoupledRow>>,
 }
 
 /// A coupled model.
-struct Group {
+struct CoupledRow {
     wiring: Wiring,
     children: Vec<Index>,
     depth: u32,
     /// What a dynamic model has received or observed in this step.
-    mail: Vec<relay::Arrival>,
+    mail: Vec<relay::ExecutiveDelivery>,
     imminent: bool,
 }
 
@@ -72,8 +72,8 @@ pub(crate) struct Fast {
     /// Holds the time of the current step.
     rules: Rules,
     last_id: ComponentId,
-    slots: Vec<Slot>,
-    entries: Vec<Entry>,
+    slots: Vec<ModelRow>,
+    entries: Vec<TreeRow>,
     /// Which components are static coupled models. Compiling routes asks that of every receiver, and
     /// the slots are too large to stay in the cache.
     stateless: Vec<bool>,
@@ -92,7 +92,7 @@ pub(crate) struct Fast {
     choice: Option<choice::Choice>,
     sorter: Sorter,
     /// Outputs kept for observers.
-    kept: HashMap<Index, Vec<Letter<'static>>>,
+    kept: HashMap<Index, Vec<PortMessage<'static>>>,
     #[cfg(feature = "threads")]
     pub(crate) workers: Option<Workers>,
 }
@@ -138,14 +138,14 @@ impl Fast {
     }
 }
 
-fn group(entries: &[Entry], index: Index) -> &Group {
+fn group(entries: &[TreeRow], index: Index) -> &CoupledRow {
     entries[index as usize]
         .group
         .as_ref()
         .expect("only coupled models are asked for their structure")
 }
 
-fn group_mut(entries: &mut [Entry], index: Index) -> &mut Group {
+fn group_mut(entries: &mut [TreeRow], index: Index) -> &mut CoupledRow {
     entries[index as usize]
         .group
         .as_mut()

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use crate::error::{Context, Error};
 use crate::mail::{Inputs, Outbox, Outputs, RawInputs};
 use crate::model::{
-    Atomic, Behaviour, Body, Composite, Deliveries, Formalism, MOST_RECURSIVE_LEVELS, Mail, Model,
-    OWN, Part, Rules, Timer, Transaction, Transition,
+    Atomic, Behaviour, Body, Composite, Formalism, MOST_RECURSIVE_LEVELS, Model, OWN, Part,
+    Received, Rules, Sent, Timing, Transaction, Transition,
 };
-use crate::port::{ComponentKey, Interface, Letter, Ports};
+use crate::port::{ComponentKey, Interface, PortMessage, Ports};
 use crate::time::Time;
 
 /// Turns a coupled model, static or dynamic, into an atomic model with the same ports and behaviour.
@@ -67,12 +67,14 @@ impl<M: Ports> Atomic for Resultant<M> {
     }
 
     fn external(&mut self, elapsed: Time, input: &Inputs<Self>) {
-        self.act(input, elapsed, false, &input.raw.letters());
+        self.act(input, elapsed, false, &input.raw.messages());
     }
 
     fn confluent(&mut self, input: &Inputs<Self>) {
         match self.rules.formalism {
-            Formalism::Parallel => self.act(input, self.time_advance(), true, &input.raw.letters()),
+            Formalism::Parallel => {
+                self.act(input, self.time_advance(), true, &input.raw.messages())
+            }
             Formalism::Classic => {
                 self.internal(input);
                 self.external(Time::ZERO, input);
@@ -90,7 +92,7 @@ impl<M> Resultant<M> {
         (&self.name, &self.part)
     }
 
-    fn act(&mut self, context: &Context, elapsed: Time, imminent: bool, input: &[Letter]) {
+    fn act(&mut self, context: &Context, elapsed: Time, imminent: bool, input: &[PortMessage]) {
         let rules = Rules { now: context.now(), ..self.rules };
         pass(&mut self.part, elapsed);
         if let Err(error) = transition(&mut self.part, rules, imminent, input) {
@@ -105,28 +107,28 @@ fn time_advance(part: &Part) -> Time {
 
 /// Adds to the elapsed time of every component.
 fn pass(part: &mut Part, time: Time) {
-    if part.timer != Timer::UNSET {
+    if part.timer != Timing::UNSET {
         part.timer =
-            Timer { elapsed: part.timer.elapsed + time, remaining: part.timer.remaining - time };
+            Timing { elapsed: part.timer.elapsed + time, remaining: part.timer.remaining - time };
     }
     if let Body::Coupled(inside) = &mut part.body {
         inside.parts.0.iter_mut().flatten().for_each(|child| pass(child, time));
     }
 }
 
-fn output(part: &Part, rules: Rules) -> Result<Vec<Letter<'static>>, Error> {
+fn output(part: &Part, rules: Rules) -> Result<Vec<PortMessage<'static>>, Error> {
     match &part.body {
         Body::Coupled(inside) => {
             inside.wiring.output(&mail(part, inside, &imminent(part, inside, rules)?, rules)?)
         }
-        _ => Ok(own_output(part, rules)?.letters),
+        _ => Ok(own_output(part, rules)?.messages),
     }
 }
 
 fn own_output(part: &Part, rules: Rules) -> Result<Outbox, Error> {
     let fill =
         |model: &dyn Behaviour| Outbox::fill(&part.interface, rules.now, |out| model.output(out));
-    part.pieces().behaviour.map_or_else(|| Ok(Outbox::default()), fill)
+    part.contents().behaviour.map_or_else(|| Ok(Outbox::default()), fill)
 }
 
 /// The members, the model itself among them, that act at its next internal event, in rising order.
@@ -143,8 +145,8 @@ fn imminent(part: &Part, inside: &Composite, rules: Rules) -> Result<Vec<u32>, E
     }
 }
 
-fn mail(part: &Part, inside: &Composite, imminent: &[u32], rules: Rules) -> Result<Mail, Error> {
-    let mut mail = Mail::default();
+fn mail(part: &Part, inside: &Composite, imminent: &[u32], rules: Rules) -> Result<Sent, Error> {
+    let mut mail = Sent::default();
     for (member, child) in
         part.children().filter(|(member, _)| imminent.binary_search(member).is_ok())
     {
@@ -162,7 +164,7 @@ fn transition(
     part: &mut Part,
     rules: Rules,
     is_imminent: bool,
-    input: &[Letter],
+    input: &[PortMessage],
 ) -> Result<(), Error> {
     let (imminent, mut deliveries) = match &part.body {
         Body::Coupled(inside) => {
@@ -211,11 +213,11 @@ fn atomic_transition(
     model: &mut dyn Behaviour,
     interface: &Interface,
     (kind, elapsed): (Transition, Time),
-    input: &[Letter],
+    input: &[PortMessage],
     now: Time,
-) -> Result<Timer, Error> {
+) -> Result<Timing, Error> {
     Context::call(now, |context| {
-        Timer::started(model.transition(
+        Timing::started(model.transition(
             kind,
             elapsed,
             &RawInputs::listed(interface, context, input),
@@ -226,17 +228,17 @@ fn atomic_transition(
 /// The transition of a dynamic coupled model's own state, with its edits.
 fn own_transition(
     inside: &mut Composite,
-    timer: &mut Timer,
+    timer: &mut Timing,
     rules: Rules,
     imminent: bool,
-    input: &Deliveries,
+    input: &Received,
 ) -> Result<(), Error> {
     let has_input = !input.own.is_empty() || !input.observed.is_empty();
     if let Some(executive) = inside.executive.as_deref_mut().filter(|_| imminent || has_input) {
         let edits = Transaction::new(&mut inside.wiring, &mut inside.parts, rules, None);
         let transition = (Transition::of(imminent, has_input), timer.elapsed);
         let (next, _) = edits.transition(executive, transition, &input.own, &input.observed)?;
-        *timer = Timer::started(next - rules.now);
+        *timer = Timing::started(next - rules.now);
     }
     Ok(())
 }
@@ -273,11 +275,11 @@ struct TotalState<'a>(&'a Part);
 
 impl fmt::Debug for TotalState<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pieces = self.0.pieces();
-        if let Some(model) = pieces.behaviour {
+        let contents = self.0.contents();
+        if let Some(model) = contents.behaviour {
             write!(f, "({:?}, e = {})", model.state(), self.0.timer.elapsed)?;
         }
-        let Some(wiring) = pieces.wiring else { return Ok(()) };
+        let Some(wiring) = contents.wiring else { return Ok(()) };
         f.debug_map()
             .entries(
                 self.0.children().map(|(member, child)| (wiring.name(member), TotalState(child))),

@@ -7,7 +7,7 @@ use crate::time::{Rejection, catch_unwind};
 
 /// Runs a model's code. A run never goes on after an error, so nothing acts on a broken state.
 #[inline]
-pub(crate) fn guarded<R>(code: impl FnOnce() -> R) -> Result<R, Error> {
+pub(crate) fn catch_panic<R>(code: impl FnOnce() -> R) -> Result<R, Error> {
     catch_unwind(code).map_err(explain)
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::catch::guarded;
+use super::catch::catch_panic;
 use super::{BoxError, Error, ErrorKind};
 use crate::time::Time;
 
@@ -53,7 +53,7 @@ impl Context {
     #[inline]
     pub(crate) fn call_repeatedly<R>(code: impl FnOnce(&mut Self) -> R) -> Result<R, Error> {
         let mut context = Self { now: Time::ZERO, failure: OnceCell::new() };
-        let result = guarded(|| code(&mut context));
+        let result = catch_panic(|| code(&mut context));
         context.failure.into_inner().map_or(result, Err)
     }
 

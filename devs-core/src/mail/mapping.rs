@@ -5,35 +5,35 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::signature::Signature;
-use super::store::{Store, Stored};
-use crate::error::{Error, guarded};
-use crate::port::{BufferId, Message, Parcel};
+use super::store::{MessageId, Store};
+use crate::error::{Error, catch_panic};
+use crate::port::{AnyMessage, BufferId, Message};
 
 #[derive(Clone)]
 pub(crate) struct Mapping(Arc<dyn ErasedMapping>);
 
 trait ErasedMapping: Send + Sync {
-    fn apply(&self, message: &dyn Message) -> Option<Parcel<'static>>;
-    fn apply_stored(&self, store: &mut Store, message: Stored) -> Option<Stored>;
+    fn apply(&self, message: &dyn Message) -> Option<AnyMessage<'static>>;
+    fn apply_stored(&self, store: &mut Store, message: MessageId) -> Option<MessageId>;
     fn signature(&self) -> Signature;
 }
 
 /// `F` is the user's function `U`, or calls it.
-struct Typed<F, U, A, B> {
+struct TypedMapping<F, U, A, B> {
     function: F,
     buffer: BufferId,
     marker: PhantomData<fn(U, A) -> B>,
 }
 
-impl<A: Message, B: Message, U: 'static, F> ErasedMapping for Typed<F, U, A, B>
+impl<A: Message, B: Message, U: 'static, F> ErasedMapping for TypedMapping<F, U, A, B>
 where
     F: Fn(&A) -> Option<B> + Send + Sync + 'static,
 {
-    fn apply(&self, message: &dyn Message) -> Option<Parcel<'static>> {
-        (self.function)(message.downcast_ref()?).map(Parcel::new)
+    fn apply(&self, message: &dyn Message) -> Option<AnyMessage<'static>> {
+        (self.function)(message.downcast_ref()?).map(AnyMessage::new)
     }
 
-    fn apply_stored(&self, store: &mut Store, message: Stored) -> Option<Stored> {
+    fn apply_stored(&self, store: &mut Store, message: MessageId) -> Option<MessageId> {
         let mapped = (self.function)(store.get(message)?)?;
         Some(store.put(self.buffer, mapped))
     }
@@ -61,7 +61,7 @@ impl Mapping {
         function: impl Fn(&A) -> Option<B> + Send + Sync + 'static,
     ) -> Self {
         let buffer = BufferId::of(TypeId::of::<B>());
-        Self(Arc::new(Typed::<_, U, A, B> { function, buffer, marker: PhantomData }))
+        Self(Arc::new(TypedMapping::<_, U, A, B> { function, buffer, marker: PhantomData }))
     }
 
     pub(crate) fn signature(&self) -> Signature {
@@ -73,11 +73,14 @@ impl Mapping {
         Arc::as_ptr(&self.0).addr()
     }
 
-    pub(crate) fn apply(&self, message: &dyn Message) -> Result<Option<Parcel<'static>>, Error> {
-        guarded(|| self.apply_unguarded(message))
+    pub(crate) fn apply(
+        &self,
+        message: &dyn Message,
+    ) -> Result<Option<AnyMessage<'static>>, Error> {
+        catch_panic(|| self.apply_uncaught(message))
     }
 
-    pub(crate) fn apply_unguarded(&self, message: &dyn Message) -> Option<Parcel<'static>> {
+    pub(crate) fn apply_uncaught(&self, message: &dyn Message) -> Option<AnyMessage<'static>> {
         self.0.apply(message)
     }
 
@@ -85,8 +88,8 @@ impl Mapping {
     pub(crate) fn apply_stored(
         &self,
         store: &mut Store,
-        message: Stored,
-    ) -> Result<Option<Stored>, Error> {
-        guarded(|| self.0.apply_stored(store, message))
+        message: MessageId,
+    ) -> Result<Option<MessageId>, Error> {
+        catch_panic(|| self.0.apply_stored(store, message))
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use super::post::{Outlets, Post};
 use crate::error::{Context, Error};
-use crate::port::{Address, Interface, Letter, Message, Output, Parcel, PortKey, Ports};
+use crate::port::{Address, AnyMessage, Interface, Message, Output, PortKey, PortMessage, Ports};
 use crate::time::Time;
 
 /// The output bag of a model `M`, which its output function fills.
@@ -94,9 +94,9 @@ pub(crate) enum Sink<'a> {
 /// What one component sent in a step.
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
-    pub(crate) letters: Vec<Letter<'static>>,
+    pub(crate) messages: Vec<PortMessage<'static>>,
     /// From an executive to its components.
-    pub(crate) direct: Vec<(Address, Parcel<'static>)>,
+    pub(crate) direct: Vec<(Address, AnyMessage<'static>)>,
 }
 
 impl<'a> RawOutputs<'a> {
@@ -117,10 +117,10 @@ impl<'a> RawOutputs<'a> {
         }
     }
 
-    pub(crate) fn forward(&mut self, letter: Letter<'static>) {
+    pub(crate) fn forward(&mut self, letter: PortMessage<'static>) {
         match &mut self.sink {
             Sink::Post(post, from) => post.forward(*from, letter),
-            Sink::List(outbox) => outbox.letters.push(letter),
+            Sink::List(outbox) => outbox.messages.push(letter),
         }
     }
 }
@@ -128,7 +128,7 @@ impl<'a> RawOutputs<'a> {
 impl Outbox {
     #[inline(never)]
     fn push(&mut self, port: u32, message: impl Message) {
-        self.letters.push(Letter { port, parcel: Parcel::new(message) });
+        self.messages.push(PortMessage { port, content: AnyMessage::new(message) });
     }
 
     /// Calls a model's output function.
@@ -141,7 +141,7 @@ impl Outbox {
         Context::call(now, |context| {
             output(RawOutputs { interface, context, sink: Sink::List(&mut outbox) });
         })?;
-        outbox.letters.sort_by_key(|letter| letter.port);
+        outbox.messages.sort_by_key(|letter| letter.port);
         Ok(outbox)
     }
 }

@@ -4,12 +4,12 @@ mod posted;
 
 use std::cell::RefCell;
 
-pub(crate) use posted::Posted;
+pub(crate) use posted::InboxRef;
 use posted::Sorting;
 
 use super::route::{Island, JUNCTION, Route, Spot};
-use super::store::{Store, Stored};
-use crate::port::{BufferId, Letter, MOST_MESSAGES, Message};
+use super::store::{MessageId, Store};
+use crate::port::{BufferId, MOST_MESSAGES, Message, PortMessage};
 use crate::table::Index;
 
 /// A message with this many routes is only counted at its receivers, until one of them reads it.
@@ -19,7 +19,7 @@ const BROADCAST: usize = 16;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Delivery {
     pub(crate) spot: Spot,
-    pub(crate) message: Stored,
+    pub(crate) message: MessageId,
     /// The [link](Inbox::latest) to the receiver's previous delivery in this step.
     pub(crate) previous: u32,
 }
@@ -77,7 +77,7 @@ impl Inbox {
 pub(crate) struct Broadcast {
     pub(crate) island: u32,
     pub(crate) outlet: u32,
-    pub(crate) message: Stored,
+    pub(crate) message: MessageId,
 }
 
 /// A message that waits at a junction.
@@ -86,7 +86,7 @@ pub(crate) struct Pending {
     pub(crate) island: u32,
     pub(crate) junction: u32,
     pub(crate) spot: Spot,
-    pub(crate) message: Stored,
+    pub(crate) message: MessageId,
 }
 
 #[derive(Default)]
@@ -129,14 +129,14 @@ impl Post {
         self.emit(from.island, from.first + port, message);
     }
 
-    pub(crate) fn forward(&mut self, from: Outlets, letter: Letter<'static>) {
-        let message = self.store.put_parcel(letter.parcel);
+    pub(crate) fn forward(&mut self, from: Outlets, letter: PortMessage<'static>) {
+        let message = self.store.put_any(letter.content);
         self.emit(from.island, from.first + letter.port, message);
     }
 
     /// Sends a message along the routes of an outlet.
     #[inline(always)]
-    pub(crate) fn emit(&mut self, island: u32, outlet: u32, message: Stored) {
+    pub(crate) fn emit(&mut self, island: u32, outlet: u32, message: MessageId) {
         let route = self.islands[island as usize].outlets[outlet as usize];
         // Junctions, and the mark of several routes, have numbers past the end of the inboxes.
         match self.inboxes.get_mut(route.target as usize) {
@@ -156,7 +156,7 @@ impl Post {
     }
 
     #[inline(never)]
-    fn fan_out(&mut self, island: u32, outlet: u32, message: Stored) {
+    fn fan_out(&mut self, island: u32, outlet: u32, message: MessageId) {
         let routes = self.islands[island as usize].routes(outlet);
         self.copies += routes.len();
         if self.copies.max(self.deliveries.len()) > MOST_MESSAGES {
@@ -216,18 +216,18 @@ impl Post {
         });
     }
 
-    pub(crate) fn letters(&self, deliveries: &[Delivery]) -> Vec<Letter<'_>> {
-        let letter = |delivery: &Delivery| Letter {
+    pub(crate) fn messages(&self, deliveries: &[Delivery]) -> Vec<PortMessage<'_>> {
+        let letter = |delivery: &Delivery| PortMessage {
             port: delivery.spot.port,
-            parcel: self.store.parcel(delivery.message),
+            content: self.store.any(delivery.message),
         };
         deliveries.iter().map(letter).collect()
     }
 
     /// The input of an atomic component.
     #[inline]
-    pub(crate) fn posted(&self, index: Index) -> Posted<'_> {
-        Posted { post: self, index, inbox: self.inboxes[index as usize] }
+    pub(crate) fn posted(&self, index: Index) -> InboxRef<'_> {
+        InboxRef { post: self, index, inbox: self.inboxes[index as usize] }
     }
 }
 

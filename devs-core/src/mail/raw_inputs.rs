@@ -3,17 +3,17 @@
 use std::any::TypeId;
 use std::ops::Range;
 
-use super::post::Posted;
+use super::post::InboxRef;
 use crate::error::Context;
-use crate::port::{ComponentKey, Interface, Letter, Message, Parcel, PortKey};
+use crate::port::{AnyMessage, ComponentKey, Interface, Message, PortKey, PortMessage};
 
 /// A message on a port that an executive observes.
 #[derive(Clone, Debug)]
-pub(crate) struct Sighting<'a> {
+pub(crate) struct ObservedMessage<'a> {
     pub(crate) component: ComponentKey,
     pub(crate) owner: TypeId,
     pub(crate) key: PortKey,
-    pub(crate) parcel: Parcel<'a>,
+    pub(crate) content: AnyMessage<'a>,
 }
 
 /// [`Inputs`] without the model's type.
@@ -25,16 +25,16 @@ pub struct RawInputs<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Messages<'a> {
-    Posted(Posted<'a>),
+    InboxRef(InboxRef<'a>),
     /// The input, and what an executive observed.
-    Listed(&'a [Letter<'a>], &'a [Sighting<'a>]),
+    Listed(&'a [PortMessage<'a>], &'a [ObservedMessage<'a>]),
 }
 
 impl Messages<'_> {
     #[inline(never)]
     fn count(self, port: u32, inputs: u32) -> usize {
         match self {
-            Self::Posted(posted) if inputs <= 4 => posted.count(port),
+            Self::InboxRef(posted) if inputs <= 4 => posted.count(port),
             _ => self.positions(port..port + 1).len(),
         }
     }
@@ -42,9 +42,9 @@ impl Messages<'_> {
     #[inline]
     fn positions(self, ports: Range<u32>) -> Range<usize> {
         match self {
-            Self::Posted(posted) => posted.positions(ports),
-            Self::Listed(letters, _) => {
-                let before = |limit| letters.partition_point(|letter| letter.port < limit);
+            Self::InboxRef(posted) => posted.positions(ports),
+            Self::Listed(bag, _) => {
+                let before = |limit| bag.partition_point(|letter| letter.port < limit);
                 before(ports.start)..before(ports.end)
             }
         }
@@ -55,7 +55,7 @@ impl<'a> RawInputs<'a> {
     pub(crate) fn listed(
         interface: &'a Interface,
         context: &'a Context,
-        bag: &'a [Letter<'a>],
+        bag: &'a [PortMessage<'a>],
     ) -> Self {
         Self { interface, context, messages: Messages::Listed(bag, &[]) }
     }
@@ -70,7 +70,7 @@ impl<'a> RawInputs<'a> {
     #[inline(always)]
     pub(crate) fn count(&self, port: u32) -> usize {
         match (self.messages, self.interface.inputs) {
-            (Messages::Posted(posted), 1) => posted.len(),
+            (Messages::InboxRef(posted), 1) => posted.len(),
             (messages, inputs) => messages.count(port, inputs),
         }
     }
@@ -84,25 +84,25 @@ impl<'a> RawInputs<'a> {
     #[inline(always)]
     pub(crate) fn get<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
         match self.messages {
-            Messages::Posted(posted) => posted.get(position),
-            Messages::Listed(letters, _) => {
-                let letter = letters.get(position)?;
-                Some((letter.port, letter.parcel.downcast_ref()?))
+            Messages::InboxRef(posted) => posted.get(position),
+            Messages::Listed(bag, _) => {
+                let letter = bag.get(position)?;
+                Some((letter.port, letter.content.downcast_ref()?))
             }
         }
     }
 
     /// The whole input, in order.
-    pub(crate) fn letters(&self) -> Vec<Letter<'a>> {
+    pub(crate) fn messages(&self) -> Vec<PortMessage<'a>> {
         match self.messages {
-            Messages::Posted(posted) => posted.letters(),
-            Messages::Listed(letters, _) => letters.to_vec(),
+            Messages::InboxRef(posted) => posted.messages(),
+            Messages::Listed(bag, _) => bag.to_vec(),
         }
     }
 
-    pub(crate) fn observed(&self) -> &'a [Sighting<'a>] {
+    pub(crate) fn observed(&self) -> &'a [ObservedMessage<'a>] {
         match self.messages {
-            Messages::Posted(_) => &[],
+            Messages::InboxRef(_) => &[],
             Messages::Listed(_, observed) => observed,
         }
     }

@@ -4,12 +4,12 @@ use std::any::Any;
 use std::cmp::Ordering;
 use std::mem::needs_drop;
 
-use crate::port::{BufferId, Message, Parcel};
+use crate::port::{AnyMessage, BufferId, Message};
 use crate::table::grow_to;
 
 /// A reference to a message in a [`Store`], with the way by which it came.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Stored {
+pub(crate) struct MessageId {
     buffer: BufferId,
     position: u32,
 }
@@ -20,11 +20,11 @@ struct Hop {
     /// The rank of this stretch among those that end where it does.
     rank: u64,
     /// The message before the stretch, and its content after it.
-    before: Stored,
-    content: Stored,
+    before: MessageId,
+    content: MessageId,
 }
 
-struct Typed<T> {
+struct TypedBuffer<T> {
     messages: Vec<T>,
     /// The step in which they were sent.
     step: u64,
@@ -35,7 +35,7 @@ trait Buffer: Any + Send {
     fn message(&self, position: u32) -> &dyn Message;
 }
 
-impl<T: Message> Buffer for Typed<T> {
+impl<T: Message> Buffer for TypedBuffer<T> {
     fn clear(&mut self) {
         self.messages.clear();
     }
@@ -51,7 +51,7 @@ pub(crate) struct Store {
     step: u64,
     /// The buffers whose messages have to be dropped on time. The others are emptied when next used.
     to_drop: Vec<BufferId>,
-    parcels: Vec<Parcel<'static>>,
+    any_messages: Vec<AnyMessage<'static>>,
     hops: Vec<Hop>,
     /// Whether any of the last three has something in it.
     untidy: bool,
@@ -59,16 +59,16 @@ pub(crate) struct Store {
 
 impl Store {
     #[inline(always)]
-    pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
+    pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> MessageId {
         let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
             // Messages without content are all alike, so the first ever sent serves for all.
             Some(Some(_)) if size_of::<T>() == 0 && !needs_drop::<T>() => {
-                return Stored { buffer, position: 0 };
+                return MessageId { buffer, position: 0 };
             }
             Some(Some(erased)) => &mut **erased,
             _ => return self.put_first(buffer, message),
         };
-        let typed: &mut Typed<T> = erased.downcast_mut().expect("a buffer serves one type");
+        let typed: &mut TypedBuffer<T> = erased.downcast_mut().expect("a buffer serves one type");
         if typed.step != self.step {
             typed.step = self.step;
             typed.messages.clear();
@@ -79,48 +79,48 @@ impl Store {
         }
         let position = typed.messages.len() as u32;
         typed.messages.push(message);
-        Stored { buffer, position }
+        MessageId { buffer, position }
     }
 
     #[cold]
     #[inline(never)]
-    fn put_first<T: Message>(&mut self, buffer: BufferId, message: T) -> Stored {
+    fn put_first<T: Message>(&mut self, buffer: BufferId, message: T) -> MessageId {
         *grow_to(&mut self.buffers, buffer.0) =
-            Some(Box::new(Typed { messages: vec![message], step: self.step }));
+            Some(Box::new(TypedBuffer { messages: vec![message], step: self.step }));
         if needs_drop::<T>() {
             self.to_drop.push(buffer);
             self.untidy = true;
         }
-        Stored { buffer, position: 0 }
+        MessageId { buffer, position: 0 }
     }
 
-    pub(crate) fn put_parcel(&mut self, parcel: Parcel<'static>) -> Stored {
-        self.parcels.push(parcel);
+    pub(crate) fn put_any(&mut self, message: AnyMessage<'static>) -> MessageId {
+        self.any_messages.push(message);
         self.untidy = true;
-        Stored { buffer: BufferId::PARCELS, position: self.parcels.len() as u32 - 1 }
+        MessageId { buffer: BufferId::ANY, position: self.any_messages.len() as u32 - 1 }
     }
 
     /// The message `before` after a stretch of this rank, on which it may have been mapped to `after`.
     #[inline]
-    pub(crate) fn put_hop(&mut self, rank: u64, before: Stored, after: Stored) -> Stored {
+    pub(crate) fn put_hop(&mut self, rank: u64, before: MessageId, after: MessageId) -> MessageId {
         self.hops.push(Hop { rank, before, content: self.content(after) });
         self.untidy = true;
-        Stored { buffer: BufferId::HOPS, position: self.hops.len() as u32 - 1 }
+        MessageId { buffer: BufferId::HOPS, position: self.hops.len() as u32 - 1 }
     }
 
     #[inline]
-    fn hop(&self, stored: Stored) -> Option<&Hop> {
+    fn hop(&self, stored: MessageId) -> Option<&Hop> {
         (stored.buffer == BufferId::HOPS).then(|| &self.hops[stored.position as usize])
     }
 
     #[inline]
-    fn content(&self, stored: Stored) -> Stored {
+    fn content(&self, stored: MessageId) -> MessageId {
         self.hop(stored).map_or(stored, |hop| hop.content)
     }
 
     /// Orders two messages at one place by their ways there, read backward. One that starts there comes first.
     #[inline]
-    pub(crate) fn compare_ways(&self, mut left: Stored, mut right: Stored) -> Ordering {
+    pub(crate) fn compare_ways(&self, mut left: MessageId, mut right: MessageId) -> Ordering {
         loop {
             match (self.hop(left), self.hop(right)) {
                 (Some(this), Some(that)) if this.rank == that.rank => {
@@ -132,21 +132,22 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn get<T: Message>(&self, stored: Stored) -> Option<&T> {
-        let Stored { buffer, position } = self.content(stored);
+    pub(crate) fn get<T: Message>(&self, stored: MessageId) -> Option<&T> {
+        let MessageId { buffer, position } = self.content(stored);
         match self.buffers.get(buffer.0 as usize) {
-            Some(Some(buffer)) => {
-                (&**buffer as &dyn Any).downcast_ref::<Typed<T>>()?.messages.get(position as usize)
-            }
-            _ => self.parcels[position as usize].downcast_ref(),
+            Some(Some(buffer)) => (&**buffer as &dyn Any)
+                .downcast_ref::<TypedBuffer<T>>()?
+                .messages
+                .get(position as usize),
+            _ => self.any_messages[position as usize].downcast_ref(),
         }
     }
 
-    pub(crate) fn parcel(&self, stored: Stored) -> Parcel<'_> {
-        let Stored { buffer, position } = self.content(stored);
-        Parcel::Borrowed(match self.buffers.get(buffer.0 as usize) {
+    pub(crate) fn any(&self, stored: MessageId) -> AnyMessage<'_> {
+        let MessageId { buffer, position } = self.content(stored);
+        AnyMessage::Borrowed(match self.buffers.get(buffer.0 as usize) {
             Some(Some(buffer)) => buffer.message(position),
-            _ => &*self.parcels[position as usize],
+            _ => &*self.any_messages[position as usize],
         })
     }
 
@@ -168,7 +169,7 @@ impl Store {
         while let Some(buffer) = self.to_drop.pop() {
             self.buffers[buffer.0 as usize].iter_mut().for_each(|buffer| buffer.clear());
         }
-        self.parcels.clear();
+        self.any_messages.clear();
         self.hops.clear();
         self.untidy = false;
     }

@@ -9,7 +9,7 @@ use crate::table::Index;
 use crate::time::Time;
 
 /// A component's ports and times.
-pub struct Station {
+pub struct StepRow {
     pub(crate) interface: Arc<Interface>,
     pub(crate) last: Time,
     pub(crate) next: Time,
@@ -28,7 +28,7 @@ impl Agenda {
     #[inline(always)]
     pub(crate) fn reschedule(
         &mut self,
-        station: &mut Station,
+        station: &mut StepRow,
         index: Index,
         now: Time,
         advance: Time,

@@ -5,7 +5,7 @@ mod turn;
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 
-use super::agenda::{Agenda, Station};
+use super::agenda::{Agenda, StepRow};
 use super::editor::Editor;
 use crate::error::Context;
 use crate::mail::{RawInputs, RawOutputs};
@@ -110,14 +110,14 @@ pub trait Behaviour: Any + Send {
     }
 
     #[doc(hidden)]
-    fn post_output(&self, station: &Station, agenda: &mut Agenda, context: &Context) {
+    fn post_output(&self, station: &StepRow, agenda: &mut Agenda, context: &Context) {
         turn::post_output(self, station, agenda, context);
     }
 
     #[doc(hidden)]
     fn act_alone(
         &mut self,
-        station: &mut Station,
+        station: &mut StepRow,
         agenda: &mut Agenda,
         context: &Context,
         index: u32,
@@ -128,7 +128,7 @@ pub trait Behaviour: Any + Send {
     #[doc(hidden)]
     fn take_turn(
         &mut self,
-        station: &mut Station,
+        station: &mut StepRow,
         agenda: &mut Agenda,
         context: &Context,
         index: u32,

@@ -12,7 +12,7 @@ pub use departure::Departure;
 pub(crate) use transaction::{Changes, Transaction};
 pub use transit::Transit;
 
-use transaction::{Log, Undo};
+use transaction::{Undo, UndoLog};
 
 use super::part::{Part, Rules};
 use super::wiring::{Candidate, OWN, Select, Wiring};
@@ -39,7 +39,7 @@ pub struct Editor<'a> {
     /// Whether this is the first structure, whose parts are prepared with the model around them.
     building: bool,
     last_id: Option<&'a mut ComponentId>,
-    log: &'a mut Log,
+    log: &'a mut UndoLog,
 }
 
 impl Editor<'_> {

@@ -5,7 +5,7 @@ use std::any::TypeId;
 use super::kind::{HasComponents, Model};
 use crate::mail::{Inputs, Outputs, Sink};
 use crate::port::{
-    AnyPort, ComponentInput, ComponentPort, Handle, Message, OwnPort, Parcel, Ports, Sealed,
+    AnyMessage, AnyPort, ComponentInput, ComponentPort, Handle, Message, OwnPort, Ports, Sealed,
 };
 
 impl<'a, M: Ports> Inputs<'a, M> {
@@ -20,7 +20,7 @@ impl<'a, M: Ports> Inputs<'a, M> {
         let wanted = port.address();
         let seen = self.raw.observed().iter();
         seen.filter(move |seen| Some(seen.component) == wanted.component && seen.key == wanted.key)
-            .filter_map(|seen| seen.parcel.downcast_ref())
+            .filter_map(|seen| seen.content.downcast_ref())
     }
 
     /// The messages that a dynamic coupled model observed on a port, such as `Server::done`, of any
@@ -35,7 +35,7 @@ impl<'a, M: Ports> Inputs<'a, M> {
         let wanted = (TypeId::of::<C>(), port.address().key);
         let seen = self.raw.observed().iter();
         seen.filter(move |seen| (seen.owner, seen.key) == wanted)
-            .filter_map(|seen| Some((Handle::new(seen.component), seen.parcel.downcast_ref()?)))
+            .filter_map(|seen| Some((Handle::new(seen.component), seen.content.downcast_ref()?)))
     }
 }
 
@@ -48,7 +48,7 @@ impl<M: Ports> Outputs<'_, M> {
         M: Model<K>,
     {
         if let Sink::List(outbox) = &mut self.raw.sink {
-            outbox.direct.push((port.address(), Parcel::new(message)));
+            outbox.direct.push((port.address(), AnyMessage::new(message)));
         }
     }
 }

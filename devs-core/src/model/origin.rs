@@ -11,14 +11,14 @@ pub struct Origin {
     /// The number of components, which have the ids from one to this.
     pub components: u64,
     /// The coupled models.
-    pub founders: Vec<Founder>,
+    pub founders: Vec<InitialModel>,
     /// Holding the functions keeps their addresses from being used again.
     pub functions: Vec<(FunctionSite, Function)>,
 }
 
 /// A coupled model at the start.
 #[derive(Clone, Copy)]
-pub struct Founder {
+pub struct InitialModel {
     /// Its id.
     pub id: u64,
     /// The scope of its handles.
@@ -39,7 +39,7 @@ pub struct FunctionSite {
 impl Origin {
     pub(crate) fn add(&mut self, model: u64, wiring: &Wiring) {
         let members = wiring.members().count();
-        self.founders.push(Founder { id: model, scope: wiring.scope, members });
+        self.founders.push(InitialModel { id: model, scope: wiring.scope, members });
         let mut add = |coupling, role| {
             self.functions.push((FunctionSite { model, coupling }, Function(role)))
         };

@@ -18,18 +18,18 @@ use crate::time::Time;
 pub struct Part {
     pub(crate) interface: Arc<Interface>,
     pub(crate) id: ComponentId,
-    pub(crate) timer: Timer,
+    pub(crate) timer: Timing,
     pub(crate) body: Body,
 }
 
 /// Where a model stands between two transitions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Timer {
+pub(crate) struct Timing {
     pub(crate) elapsed: Time,
     pub(crate) remaining: Time,
 }
 
-impl Timer {
+impl Timing {
     /// Of a model that has not started, or has no state of its own.
     pub(crate) const UNSET: Self = Self { elapsed: Time::INFINITY, remaining: Time::INFINITY };
 
@@ -64,12 +64,12 @@ impl<F: FnOnce(Arc<Interface>, Rules) -> Result<Composite, Error> + Send> Builde
     }
 }
 
-struct Dynamic<M> {
+struct DynamicBuilder<M> {
     model: M,
     build: fn(M, Editor<'_>) -> Box<dyn Behaviour>,
 }
 
-impl<M: State + Send> Builder for Dynamic<M> {
+impl<M: State + Send> Builder for DynamicBuilder<M> {
     fn build(self: Box<Self>, interface: Arc<Interface>, rules: Rules) -> Result<Composite, Error> {
         let mut wiring = Wiring::dynamic(self.model.type_name(), interface);
         let mut parts = Parts::default();
@@ -101,21 +101,21 @@ pub(crate) struct Composite {
 #[derive(Default)]
 pub(crate) struct Parts(pub(crate) Vec<Option<Part>>);
 
-/// One component's own pieces, borrowed from wherever it lives.
+/// One component's own contents, borrowed from wherever it lives.
 #[derive(Clone, Copy)]
-pub(crate) struct Pieces<'a> {
+pub(crate) struct PartRef<'a> {
     pub(crate) interface: &'a Arc<Interface>,
     pub(crate) behaviour: Option<&'a dyn Behaviour>,
     pub(crate) wiring: Option<&'a Wiring>,
 }
 
 /// A component's ports, its state if it has one, and its inside if it is coupled.
-type OwnedPieces = (Arc<Interface>, Option<Box<dyn Behaviour>>, Option<(Wiring, Parts)>);
+type Contents = (Arc<Interface>, Option<Box<dyn Behaviour>>, Option<(Wiring, Parts)>);
 
 impl Part {
     #[inline]
     fn new(interface: Arc<Interface>, body: Body) -> Self {
-        Self { interface, id: ComponentId::UNSET, timer: Timer::UNSET, body }
+        Self { interface, id: ComponentId::UNSET, timer: Timing::UNSET, body }
     }
 
     /// An atomic model.
@@ -129,7 +129,10 @@ impl Part {
         model: M,
         build: fn(M, Editor<'_>) -> Box<dyn Behaviour>,
     ) -> Self {
-        Self::new(model.__interface(), Body::Unbuilt(Some(Box::new(Dynamic { model, build }))))
+        Self::new(
+            model.__interface(),
+            Body::Unbuilt(Some(Box::new(DynamicBuilder { model, build }))),
+        )
     }
 
     pub(crate) fn coupled(composite: Composite) -> Self {
@@ -143,8 +146,8 @@ impl Part {
         Self::new(interface, Body::Unbuilt(Some(Box::new(build))))
     }
 
-    /// A part without its components, from its own pieces.
-    pub(crate) fn from_pieces(
+    /// A part without its components, from its own contents.
+    pub(crate) fn from_contents(
         interface: Arc<Interface>,
         behaviour: Option<Box<dyn Behaviour>>,
         wiring: Option<Wiring>,
@@ -160,7 +163,7 @@ impl Part {
 
     /// Takes a prepared part apart.
     #[inline]
-    pub(crate) fn into_pieces(self) -> OwnedPieces {
+    pub(crate) fn into_contents(self) -> Contents {
         match self.body {
             Body::Atomic(model) => (self.interface, Some(model), None),
             Body::Coupled(inside) => {
@@ -170,13 +173,13 @@ impl Part {
         }
     }
 
-    pub(crate) fn pieces(&self) -> Pieces<'_> {
+    pub(crate) fn contents(&self) -> PartRef<'_> {
         let (behaviour, wiring) = match &self.body {
             Body::Atomic(model) => (Some(&**model), None),
             Body::Coupled(inside) => (inside.executive.as_deref(), Some(&inside.wiring)),
             Body::Unbuilt(_) => (None, None),
         };
-        Pieces { interface: &self.interface, behaviour, wiring }
+        PartRef { interface: &self.interface, behaviour, wiring }
     }
 
     pub(crate) fn children(&self) -> impl Iterator<Item = (u32, &Self)> {
@@ -212,14 +215,14 @@ impl Part {
 
     pub(crate) fn duplicate(&self) -> Result<Self, Error> {
         Self::assemble(self, |part| {
-            Ok((part.pieces().duplicate(part.timer)?, part.children().collect()))
+            Ok((part.contents().duplicate(part.timer)?, part.children().collect()))
         })
     }
 }
 
-impl Pieces<'_> {
+impl PartRef<'_> {
     /// A copy of the component without its children.
-    pub(crate) fn duplicate(self, timer: Timer) -> Result<Part, Error> {
+    pub(crate) fn duplicate(self, timer: Timing) -> Result<Part, Error> {
         let copy = |model: &dyn Behaviour| {
             Context::call(Time::ZERO, |_| model.duplicate())?.ok_or_else(|| {
                 let name = model.state().type_name();
@@ -229,7 +232,7 @@ impl Pieces<'_> {
         let behaviour = self.behaviour.map(copy).transpose()?;
         Ok(Part {
             timer,
-            ..Part::from_pieces(Arc::clone(self.interface), behaviour, self.wiring.cloned())
+            ..Part::from_contents(Arc::clone(self.interface), behaviour, self.wiring.cloned())
         })
     }
 }

@@ -15,8 +15,8 @@ use std::sync::{Arc, OnceLock};
 use compact_str::CompactString;
 
 pub(crate) use check::Mistake;
-pub(crate) use editable::{Editable, Seat, Watch};
-pub(crate) use exchange::{Deliveries, Mail};
+pub(crate) use editable::{Editable, Stamp, Watch};
+pub(crate) use exchange::{Received, Sent};
 pub use select::Candidate;
 pub(crate) use select::{Chooser, Select};
 
@@ -160,19 +160,20 @@ impl Wiring {
     }
 
     #[inline]
-    fn seat(&self, member: u32) -> Seat {
-        let seat = self.editable.as_ref().and_then(|editable| editable.seats.get(member as usize));
-        seat.copied().unwrap_or(Seat { generation: 0, serial: member.wrapping_add(1).into() })
+    fn stamp(&self, member: u32) -> Stamp {
+        let stamp =
+            self.editable.as_ref().and_then(|editable| editable.stamps.get(member as usize));
+        stamp.copied().unwrap_or(Stamp { generation: 0, serial: member.wrapping_add(1).into() })
     }
 
     /// Rises in the order in which members were added, from one; the coupled model itself has zero.
     pub(crate) fn serial(&self, member: u32) -> u64 {
-        self.seat(member).serial
+        self.stamp(member).serial
     }
 
     #[inline]
     pub(crate) fn key(&self, member: u32) -> ComponentKey {
-        ComponentKey { member, generation: self.seat(member).generation, scope: self.scope }
+        ComponentKey { member, generation: self.stamp(member).generation, scope: self.scope }
     }
 
     /// The member that a key stands for.

@@ -29,12 +29,12 @@ impl dyn Message {
 
 /// A message of any type, which a copy shares and does not clone.
 #[derive(Clone, Debug)]
-pub(crate) enum Parcel<'a> {
+pub(crate) enum AnyMessage<'a> {
     Borrowed(&'a dyn Message),
     Shared(Arc<dyn Message>),
 }
 
-impl<'a> Parcel<'a> {
+impl<'a> AnyMessage<'a> {
     pub(crate) fn new(message: impl Message) -> Self {
         Self::Shared(Arc::new(message))
     }
@@ -47,7 +47,7 @@ impl<'a> Parcel<'a> {
     }
 }
 
-impl Deref for Parcel<'_> {
+impl Deref for AnyMessage<'_> {
     type Target = dyn Message;
 
     fn deref(&self) -> &dyn Message {
@@ -58,11 +58,11 @@ impl Deref for Parcel<'_> {
     }
 }
 
-/// A message on a port. A bag is a list of letters, sorted by port.
+/// A message on a port. A bag is a list of these, sorted by port.
 #[derive(Clone, Debug)]
-pub(crate) struct Letter<'a> {
+pub(crate) struct PortMessage<'a> {
     pub(crate) port: u32,
-    pub(crate) parcel: Parcel<'a>,
+    pub(crate) content: AnyMessage<'a>,
 }
 
 /// More messages than this in one step are an error, so that a feedback loop that multiplies
@@ -83,7 +83,7 @@ pub(crate) struct BufferId(pub(crate) u32);
 
 impl BufferId {
     /// For messages that come with their type already erased.
-    pub(crate) const PARCELS: Self = Self(u32::MAX);
+    pub(crate) const ANY: Self = Self(u32::MAX);
     /// For messages that have passed a junction.
     pub(crate) const HOPS: Self = Self(u32::MAX - 1);
 

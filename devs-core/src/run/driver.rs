@@ -144,7 +144,7 @@ pub fn place_of(component: Component<'_>) -> Place {
 
 /// The erased model of a component, unless that is a static coupled model.
 pub fn behaviour_of(component: Component<'_>) -> Option<&dyn Behaviour> {
-    component.node().pieces.behaviour
+    component.node().contents.behaviour
 }
 
 /// The function on a coupling, if it has one and both its ports carry `T`.
@@ -155,5 +155,5 @@ pub fn function_of<T: Message + Clone>(
         .mapping
         .filter(|_| coupling.from().1.carries::<T>() && coupling.to().1.carries::<T>())?
         .clone();
-    Some(move |message: &T| mapping.apply_unguarded(message)?.downcast_ref::<T>().cloned())
+    Some(move |message: &T| mapping.apply_uncaught(message)?.downcast_ref::<T>().cloned())
 }

@@ -25,7 +25,7 @@ use crate::error::{Error, ErrorKind};
 use crate::model::{
     DriverFactory, Formalism, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Model, Origin, Part, Rules,
 };
-use crate::port::{ComponentId, Letter};
+use crate::port::{ComponentId, PortMessage};
 use crate::time::Time;
 
 /// Runs a model of any kind.
@@ -59,7 +59,7 @@ pub struct Simulation {
     engine: Box<dyn Executor>,
     clock: Clock,
     /// Injected messages by time, and then in the order of injection.
-    inputs: BTreeMap<(Time, u64), Letter<'static>>,
+    inputs: BTreeMap<(Time, u64), PortMessage<'static>>,
     injected: u64,
     recorders: Vec<Box<dyn boundary::Recorder>>,
     observers: Observers,

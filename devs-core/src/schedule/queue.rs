@@ -63,7 +63,7 @@ impl Key {
 }
 
 #[derive(Clone, Copy)]
-enum Origin {
+enum Side {
     List,
     Early,
 }
@@ -204,7 +204,7 @@ impl Queue {
 
     /// The entry with the least time.
     #[inline(always)]
-    fn first(&mut self) -> Option<(Key, Origin)> {
+    fn first(&mut self) -> Option<(Key, Side)> {
         while self.list.len() - self.head < self.reach && self.levels != 0 {
             if self.head == self.list.len() && !self.early.is_empty() {
                 break;
@@ -214,18 +214,18 @@ impl Queue {
         let listed = self.list.get(self.head).copied();
         match self.early.peek() {
             Some(&Reverse(early)) if listed.is_none_or(|listed| early.time() < listed.time()) => {
-                Some((early, Origin::Early))
+                Some((early, Side::Early))
             }
-            _ => listed.map(|listed| (listed, Origin::List)),
+            _ => listed.map(|listed| (listed, Side::List)),
         }
     }
 
     /// Takes out the entry that [`Self::first`] gave.
     #[inline(always)]
-    fn remove(&mut self, origin: Origin) {
-        match origin {
-            Origin::List => self.head += 1,
-            Origin::Early => self.pop_early(),
+    fn remove(&mut self, side: Side) {
+        match side {
+            Side::List => self.head += 1,
+            Side::Early => self.pop_early(),
         }
     }
 
@@ -237,11 +237,11 @@ impl Queue {
     /// The least time of an entry that still holds. `next` gives a component's true time.
     #[inline]
     pub(crate) fn least(&mut self, next: impl Fn(Index) -> Time) -> Time {
-        while let Some((key, origin)) = self.first() {
+        while let Some((key, side)) = self.first() {
             if next(key.index).is(key.time()) {
                 return key.time();
             }
-            self.remove(origin);
+            self.remove(side);
         }
         Time::INFINITY
     }
@@ -262,8 +262,8 @@ impl Queue {
     /// Takes out the first entry, which may be stale, if it is due by `horizon` and no other has its time.
     #[inline(always)]
     pub(crate) fn take_lone(&mut self, horizon: Time) -> Option<(Time, Index)> {
-        let (key, origin) = self.first().filter(|(key, _)| key.time() <= horizon)?;
-        self.remove(origin);
+        let (key, side) = self.first().filter(|(key, _)| key.time() <= horizon)?;
+        self.remove(side);
         let listed = self.list.get(self.head).is_some_and(|second| second.time().is(key.time()));
         if listed || self.early.peek().is_some_and(|second| second.0.time().is(key.time())) {
             self.push_early(key);

@@ -43,11 +43,11 @@ pub fn total_states<M>(
     let (name, top) = resultant.contents();
     let mut waiting = vec![(name.to_owned(), top)];
     while let Some((path, part)) = waiting.pop() {
-        let pieces = part.pieces();
-        if let Some(model) = pieces.behaviour {
+        let contents = part.contents();
+        if let Some(model) = contents.behaviour {
             visit(&path, model.state(), part.timer.elapsed, part.timer.remaining);
         }
-        let Some(wiring) = pieces.wiring else { continue };
+        let Some(wiring) = contents.wiring else { continue };
         let mut children: Vec<_> = part.children().collect();
         children.sort_by_key(|&(member, _)| std::cmp::Reverse(wiring.serial(member)));
         let named = |(member, child)| (format!("{path}/{}", wiring.name(member)), child);

@@ -56,7 +56,7 @@ impl Layout {
             (end(coupling.link.from), end(coupling.link.to), function)
         });
         let edits = wiring.editable.as_ref().map(|editable| Edits {
-            generations: editable.seats.iter().map(|seat| seat.generation).collect(),
+            generations: editable.stamps.iter().map(|stamp| stamp.generation).collect(),
             vacant: editable.vacant.clone(),
             observed: editable.observed.iter().map(|it| (it.direction, end(it.end))).collect(),
             absent: editable.absent.iter().copied().collect(),

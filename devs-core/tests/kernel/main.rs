@@ -6,6 +6,7 @@ mod classic;
 mod crowds;
 mod errors;
 mod inspection;
+mod layers;
 mod limits;
 mod models;
 mod running;

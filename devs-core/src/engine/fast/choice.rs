@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::{Entry, TOP, group};
+use super::{TOP, TreeRow, group};
 use crate::error::Error;
 use crate::model::{OWN, Wiring};
 use crate::table::{Index, NONE, grow_to};
@@ -41,13 +41,13 @@ fn merges(wiring: &Wiring) -> bool {
     wiring.editable.is_none() && wiring.select.function.is_none()
 }
 
-fn wiring(entries: &[Entry], index: Index) -> Option<&Wiring> {
+fn wiring(entries: &[TreeRow], index: Index) -> Option<&Wiring> {
     entries[index as usize].group.as_ref().map(|group| &group.wiring)
 }
 
 impl Choice {
     /// Gives the components of a new island their domains and ranks.
-    pub(super) fn enrol(&mut self, entries: &[Entry], root: Index) {
+    pub(super) fn enrol(&mut self, entries: &[TreeRow], root: Index) {
         let mut rank = 0;
         let mut waiting = vec![(root, entries[root as usize].parent, false)];
         while let Some((index, domain, in_merged)) = waiting.pop() {
@@ -84,7 +84,7 @@ impl Choice {
     }
 
     /// Makes an imminent component wait for its turn.
-    pub(super) fn enter(&mut self, entries: &[Entry], index: Index) {
+    pub(super) fn enter(&mut self, entries: &[TreeRow], index: Index) {
         let mut contender = 2 * index + u32::from(entries[index as usize].group.is_some());
         loop {
             let standing = &mut self.standings[contender as usize];
@@ -125,7 +125,7 @@ impl Choice {
     }
 
     /// Ranks the contenders of a dynamic model anew, after its `select` has changed.
-    pub(super) fn rerank(&mut self, entries: &[Entry], index: Index) {
+    pub(super) fn rerank(&mut self, entries: &[TreeRow], index: Index) {
         let contenders = self.contenders(index);
         let Some(domain) = self.domains.get_mut(&index) else { return };
         domain.heap.clear();
@@ -137,7 +137,7 @@ impl Choice {
     }
 
     /// The component whose turn it is. An error comes with the model whose `select` failed.
-    pub(super) fn choose(&mut self, entries: &[Entry]) -> Result<Index, (Index, Error)> {
+    pub(super) fn choose(&mut self, entries: &[TreeRow]) -> Result<Index, (Index, Error)> {
         let mut index = TOP;
         while let Some(wiring) = wiring(entries, index) {
             let contender = if wiring.select.function.is_some() {
@@ -185,6 +185,6 @@ fn holds(standings: &[Standing], domain: Index, (rank, contender): (u64, Contend
     standing.waiting && standing.domain == domain && standing.rank == rank
 }
 
-fn member(entries: &[Entry], contender: Contender) -> u32 {
+fn member(entries: &[TreeRow], contender: Contender) -> u32 {
     if contender % 2 == 1 { OWN } else { entries[contender as usize / 2].member }
 }

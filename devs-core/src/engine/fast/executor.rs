@@ -2,10 +2,10 @@
 
 use super::{Fast, TOP, group};
 use crate::engine::clock::Clock;
-use crate::engine::executor::{Executor, Node, Place};
+use crate::engine::executor::{ComponentData, Executor, Place};
 use crate::error::Error;
 use crate::model::{Behaviour, Changes, OWN, Transition};
-use crate::port::{ComponentId, Letter, Scope};
+use crate::port::{ComponentId, PortMessage, Scope};
 use crate::table::{Index, NONE};
 use crate::time::Time;
 
@@ -42,7 +42,7 @@ impl Executor for Fast {
         self.relay(0)
     }
 
-    fn deliver(&mut self, inputs: Vec<Letter<'static>>) -> Result<(), Error> {
+    fn deliver(&mut self, inputs: Vec<PortMessage<'static>>) -> Result<(), Error> {
         let relayed = self.agenda.post.pending.len();
         let entrance = self.entrance(TOP);
         inputs.into_iter().for_each(|letter| self.agenda.post.forward(entrance, letter));
@@ -71,44 +71,44 @@ impl Executor for Fast {
         atomics.chain(executives).map(|(index, kind)| (place(index), kind)).collect()
     }
 
-    fn inputs(&self, place: Place) -> Vec<Letter<'_>> {
+    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>> {
         if self.entries[place.0 as usize].group.is_none() {
-            return self.agenda.post.posted(place.0 as Index).letters();
+            return self.agenda.post.posted(place.0 as Index).messages();
         }
         let own = self
             .sorted_mail(place.0 as Index)
             .into_iter()
             .filter(|arrival| arrival.watch.end.member == OWN);
-        own.map(|arrival| Letter {
+        own.map(|arrival| PortMessage {
             port: arrival.watch.end.port,
-            parcel: self.agenda.post.store.parcel(arrival.message),
+            content: self.agenda.post.store.any(arrival.message),
         })
         .collect()
     }
 
-    fn outputs(&self, place: Place) -> Vec<Letter<'_>> {
+    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>> {
         self.kept.get(&(place.0 as Index)).cloned().unwrap_or_default()
     }
 
-    fn top_outputs(&self) -> Vec<Letter<'_>> {
+    fn top_outputs(&self) -> Vec<PortMessage<'_>> {
         let mut bags = self.agenda.post.departed.clone();
         self.agenda.post.order(&mut bags);
-        self.agenda.post.letters(&bags)
+        self.agenda.post.messages(&bags)
     }
 
     fn top(&self) -> Place {
         place(TOP)
     }
 
-    fn node(&self, at: Place) -> Node<'_> {
+    fn node(&self, at: Place) -> ComponentData<'_> {
         let (slot, entry) = (&self.slots[at.0 as usize], &self.entries[at.0 as usize]);
         let parent = (entry.parent != NONE).then(|| (place(entry.parent), entry.member));
         let depth = parent.map_or(0, |_| group(&self.entries, entry.parent).depth + 1);
-        Node {
+        ComponentData {
             id: entry.id,
             parent,
             depth,
-            pieces: self.pieces(at.0 as Index),
+            contents: self.contents(at.0 as Index),
             last: slot.station.last,
             next: slot.station.next,
         }

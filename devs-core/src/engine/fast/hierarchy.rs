@@ -6,10 +6,10 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::routes::Survey;
-use super::{Entry, Fast, Group, Slot, group, group_mut};
+use super::{CoupledRow, Fast, ModelRow, TreeRow, group, group_mut};
 use crate::error::Error;
 use crate::mail::{Inbox, Island, Outlets};
-use crate::model::{Members, Part, Parts, Pieces, Station, Timer};
+use crate::model::{Members, Part, PartRef, Parts, StepRow, Timing};
 use crate::table::{Index, NONE, grow_to, put};
 use crate::time::Time;
 
@@ -86,7 +86,7 @@ impl Fast {
     ) -> Index {
         let index = self.vacant.pop().unwrap_or(self.slots.len() as Index);
         let (id, timer) = (part.id, part.timer);
-        let (interface, model, inside) = part.into_pieces();
+        let (interface, model, inside) = part.into_contents();
         let (counter, ports, (last, next)) = match model {
             Some(_) => (&mut landing.outlets, interface.outputs, timer.times(self.rules.now)),
             None => (
@@ -110,16 +110,16 @@ impl Fast {
                 landing.open.push_back((index, parts));
             }
             let depth = if parent == NONE { 0 } else { group(&self.entries, parent).depth + 1 };
-            Box::new(Group { wiring, children, depth, mail: Vec::new(), imminent: false })
+            Box::new(CoupledRow { wiring, children, depth, mail: Vec::new(), imminent: false })
         });
         let outlets = Outlets { island: landing.island, first: outlets };
         put(&mut self.stateless, index, model.is_none());
         put(
             &mut self.slots,
             index,
-            Slot { model, station: Station { interface, last, next, outlets } },
+            ModelRow { model, station: StepRow { interface, last, next, outlets } },
         );
-        put(&mut self.entries, index, Entry { id, parent, member, group });
+        put(&mut self.entries, index, TreeRow { id, parent, member, group });
         put(&mut self.agenda.post.inboxes, index, Inbox::default());
         if parent != NONE {
             *grow_to(&mut group_mut(&mut self.entries, parent).children, member) = index;
@@ -136,10 +136,10 @@ impl Fast {
         }
     }
 
-    fn timer(&self, index: Index) -> Timer {
+    fn timer(&self, index: Index) -> Timing {
         let slot = &self.slots[index as usize];
-        slot.model.as_ref().map_or(Timer::UNSET, |_| {
-            Timer::at(self.rules.now, slot.station.last, slot.station.next)
+        slot.model.as_ref().map_or(Timing::UNSET, |_| {
+            Timing::at(self.rules.now, slot.station.last, slot.station.next)
         })
     }
 
@@ -148,10 +148,10 @@ impl Fast {
         group.wiring.members().map(|member| (member, group.children[member as usize])).collect()
     }
 
-    pub(super) fn pieces(&self, index: Index) -> Pieces<'_> {
+    pub(super) fn contents(&self, index: Index) -> PartRef<'_> {
         let slot = &self.slots[index as usize];
         let wiring = self.entries[index as usize].group.as_ref().map(|group| &group.wiring);
-        Pieces { interface: &slot.station.interface, behaviour: slot.model.as_deref(), wiring }
+        PartRef { interface: &slot.station.interface, behaviour: slot.model.as_deref(), wiring }
     }
 
     /// Frees a component's place, and returns it without its children.
@@ -178,7 +178,7 @@ impl Fast {
         Part {
             id: entry.id,
             timer,
-            ..Part::from_pieces(Arc::clone(&slot.station.interface), model, wiring)
+            ..Part::from_contents(Arc::clone(&slot.station.interface), model, wiring)
         }
     }
 }
@@ -211,7 +211,7 @@ impl Members for Hosted<'_> {
     fn duplicate(&self, member: u32) -> Result<Part, Error> {
         let engine = &*self.engine;
         Part::assemble(self.index(member), |index| {
-            Ok((engine.pieces(index).duplicate(engine.timer(index))?, engine.children(index)))
+            Ok((engine.contents(index).duplicate(engine.timer(index))?, engine.children(index)))
         })
     }
 }

@@ -4,9 +4,9 @@
 //! next: slot, outlets, receiver's slot, receiver. Each call moves several coming events
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
-use super::{Fast, Slot};
+use super::{Fast, ModelRow};
 use crate::mail::Route;
-use crate::model::Station;
+use crate::model::StepRow;
 use crate::schedule::LOOK_AHEAD;
 use crate::table::Index;
 
@@ -29,7 +29,7 @@ fn fetch_both_ends<T: ?Sized>(value: &T) {
 
 /// Fetches ahead of a sweep over a long list of components.
 #[inline(always)]
-pub(super) fn along(slots: &[Slot], list: &[Index], position: usize, direction: isize) {
+pub(super) fn along(slots: &[ModelRow], list: &[Index], position: usize, direction: isize) {
     let ahead = |distance: isize| {
         slots.get(*list.get(position.wrapping_add_signed(distance * direction))? as usize)
     };
@@ -65,7 +65,7 @@ impl Fast {
 
     #[inline(always)]
     fn few_outlets(&self, index: Index) -> &[Route] {
-        let Station { interface, outlets, .. } = &self.slots[index as usize].station;
+        let StepRow { interface, outlets, .. } = &self.slots[index as usize].station;
         let count = interface.outputs as usize;
         let all = &self.agenda.post.islands[outlets.island as usize].outlets;
         all.get(outlets.first as usize..)

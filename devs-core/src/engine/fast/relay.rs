@@ -1,17 +1,17 @@
 //! Passes messages on from junctions, and across the couplings of dynamic models.
 
-use super::{Fast, Group, group, group_mut};
+use super::{CoupledRow, Fast, group, group_mut};
 use crate::error::Error;
-use crate::mail::{Delivery, Junction, Outbox, Outlets, Pending, Stored};
+use crate::mail::{Delivery, Junction, MessageId, Outbox, Outlets, Pending};
 use crate::model::{End, OWN, Watch};
-use crate::port::{Direction, Letter, too_many_messages};
+use crate::port::{Direction, PortMessage, too_many_messages};
 use crate::table::{Index, NONE};
 
 /// A message for a dynamic model's own state: on its own input, or on a port that it observes.
 #[derive(Clone, Copy)]
-pub(super) struct Arrival {
+pub(super) struct ExecutiveDelivery {
     pub(super) watch: Watch,
-    pub(super) message: Stored,
+    pub(super) message: MessageId,
 }
 
 impl Fast {
@@ -52,7 +52,10 @@ impl Fast {
                 let end = End { member: OWN, port };
                 self.notify(
                     host,
-                    Arrival { watch: Watch { end, direction: Direction::Input }, message: arrived },
+                    ExecutiveDelivery {
+                        watch: Watch { end, direction: Direction::Input },
+                        message: arrived,
+                    },
                 );
                 self.cross(host, end, arrived)?;
             }
@@ -68,7 +71,7 @@ impl Fast {
                 let (host, end) = (root.parent, End { member: root.member, port });
                 let watch = Watch { end, direction: Direction::Output };
                 if group(&self.entries, host).wiring.observes(watch) {
-                    self.notify(host, Arrival { watch, message: arrived });
+                    self.notify(host, ExecutiveDelivery { watch, message: arrived });
                 }
                 self.cross(host, end, arrived)?;
             }
@@ -77,8 +80,8 @@ impl Fast {
     }
 
     /// Carries a message along the couplings of a dynamic model that start at a port.
-    fn cross(&mut self, host: Index, from: End, before: Stored) -> Result<(), Error> {
-        let Group { wiring, children, .. } = group(&self.entries, host);
+    fn cross(&mut self, host: Index, from: End, before: MessageId) -> Result<(), Error> {
+        let CoupledRow { wiring, children, .. } = group(&self.entries, host);
         let mut observed = Vec::new();
         for coupling in wiring.couplings_from(from) {
             let mapped = match coupling.mapping {
@@ -90,7 +93,7 @@ impl Fast {
                 (coupling.link.to, self.agenda.post.store.put_hop(coupling.order, before, after));
             let watch = Watch { end: to, direction: Direction::Input };
             if wiring.observes(watch) {
-                observed.push(Arrival { watch, message });
+                observed.push(ExecutiveDelivery { watch, message });
             }
             let outlets = match to.member {
                 OWN => self.slots[host as usize].station.outlets,
@@ -107,7 +110,7 @@ impl Fast {
         Outlets { first: 0, ..self.slots[root as usize].station.outlets }
     }
 
-    fn notify(&mut self, host: Index, arrival: Arrival) {
+    fn notify(&mut self, host: Index, arrival: ExecutiveDelivery) {
         let group = group_mut(&mut self.entries, host);
         if group.mail.is_empty() && !group.imminent {
             self.executives.push(host);
@@ -119,26 +122,26 @@ impl Fast {
     /// they come ahead of those that a coupling brings to the same outlet.
     pub(super) fn dispatch(&mut self, index: Index, outbox: Outbox) -> Result<(), Error> {
         let group = self.entries[index as usize].group.as_deref();
-        for letter in outbox.letters {
+        for letter in outbox.messages {
             if group.is_none_or(|group| group.wiring.has_port(Direction::Output, letter.port)) {
                 self.agenda.post.forward(self.slots[index as usize].station.outlets, letter);
             }
         }
-        let Some(Group { wiring, children, .. }) = group else { return Ok(()) };
-        for (address, parcel) in outbox.direct {
+        let Some(CoupledRow { wiring, children, .. }) = group else { return Ok(()) };
+        for (address, content) in outbox.direct {
             let End { member, port } =
                 wiring.recipient(address).map_err(|error| self.blame(index, error))?;
             self.agenda
                 .post
-                .forward(self.entrance(children[member as usize]), Letter { port, parcel });
+                .forward(self.entrance(children[member as usize]), PortMessage { port, content });
         }
         Ok(())
     }
 
     /// A dynamic model's mail in order: its own input, then what it observes, component by component.
-    pub(super) fn sorted_mail(&self, host: Index) -> Vec<Arrival> {
-        let Group { wiring, mail, .. } = group(&self.entries, host);
-        let key = |Arrival { watch, .. }: &Arrival| {
+    pub(super) fn sorted_mail(&self, host: Index) -> Vec<ExecutiveDelivery> {
+        let CoupledRow { wiring, mail, .. } = group(&self.entries, host);
+        let key = |ExecutiveDelivery { watch, .. }: &ExecutiveDelivery| {
             (wiring.serial(watch.end.member), watch.direction, watch.end.port)
         };
         let store = &self.agenda.post.store;

@@ -4,7 +4,7 @@
 //! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
 //! by their couplings, read from the receiver backward, which is the order of its bag.
 
-use super::{Entry, Group, Slot, group};
+use super::{CoupledRow, ModelRow, TreeRow, group};
 use crate::mail::{FAN_OUT, Island, JUNCTION, Junction, Route, Spot};
 use crate::model::{End, OWN};
 use crate::table::Index;
@@ -38,8 +38,8 @@ struct Vertex {
 
 /// The components of an island, as they were installed.
 pub(super) struct Survey<'a> {
-    pub(super) slots: &'a [Slot],
-    pub(super) entries: &'a [Entry],
+    pub(super) slots: &'a [ModelRow],
+    pub(super) entries: &'a [TreeRow],
     pub(super) stateless: &'a [bool],
     pub(super) root: Index,
     /// The static coupled models, parents first. The `outlets` of each one's slot is its first vertex.
@@ -136,7 +136,7 @@ impl Survey<'_> {
         upward: bool,
         visit: &mut impl FnMut(Feed, Drain),
     ) {
-        let Group { wiring, children, .. } = group(self.entries, index);
+        let CoupledRow { wiring, children, .. } = group(self.entries, index);
         if upward && wiring.interface.outputs == 0 {
             return;
         }

@@ -1,6 +1,6 @@
 //! Step after step of a static model, with nothing in between.
 
-use super::{Fast, Slot, TOP};
+use super::{Fast, ModelRow, TOP};
 use crate::engine::clock::Clock;
 use crate::engine::executor::Executor;
 use crate::error::{Context, Error};
@@ -90,7 +90,7 @@ impl Fast {
             if let Some(coming) = self.agenda.queue.coming() {
                 self.prefetch(coming);
             }
-            let Slot { model: Some(model), station } = &mut self.slots[index as usize] else {
+            let ModelRow { model: Some(model), station } = &mut self.slots[index as usize] else {
                 continue;
             };
             if !station.next.is(now) {
@@ -105,7 +105,7 @@ impl Fast {
                     return Ok(false);
                 }
                 self.relay(0)?;
-                if let Slot { model: Some(model), station } = &mut self.slots[index as usize] {
+                if let ModelRow { model: Some(model), station } = &mut self.slots[index as usize] {
                     model.take_turn(station, &mut self.agenda, context, index, true);
                 }
             }

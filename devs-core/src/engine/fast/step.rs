@@ -3,11 +3,11 @@
 use std::mem::take;
 
 use super::hierarchy::Hosted;
-use super::{Fast, Slot, group, group_mut, prefetch};
+use super::{Fast, ModelRow, group, group_mut, prefetch};
 use crate::error::{Context, Error};
 use crate::mail::{Inbox, Outbox};
 use crate::model::{Changes, OWN, Rules, Transaction, Transition, Wiring};
-use crate::port::Letter;
+use crate::port::PortMessage;
 use crate::schedule::SHORT;
 use crate::table::Index;
 use crate::time::Time;
@@ -109,7 +109,7 @@ impl Fast {
         for (position, &index) in self.imminent.iter().enumerate() {
             prefetch::along(slots, &self.imminent, position, 1);
             *current = index;
-            if let Slot { model: Some(model), station } = &slots[index as usize] {
+            if let ModelRow { model: Some(model), station } = &slots[index as usize] {
                 model.post_output(station, &mut self.agenda, context);
             }
             if context.failed() {
@@ -134,7 +134,7 @@ impl Fast {
     ) -> Result<(), Error> {
         let outbox = outbox.map_err(|error| self.blame(index, error))?;
         if keep {
-            self.kept.insert(index, outbox.letters.clone());
+            self.kept.insert(index, outbox.messages.clone());
         }
         self.dispatch(index, outbox)
     }
@@ -150,7 +150,7 @@ impl Fast {
         for (position, &index) in self.imminent.iter().enumerate().rev() {
             prefetch::along(slots, &self.imminent, position, -1);
             *current = index;
-            if let Slot { model: Some(model), station } = &mut slots[index as usize] {
+            if let ModelRow { model: Some(model), station } = &mut slots[index as usize] {
                 model.take_turn(station, agenda, context, index, true);
             }
             if context.failed() {
@@ -169,7 +169,7 @@ impl Fast {
             let index = agenda.post.receivers[position];
             // An imminent receiver has had its turn, which emptied its inbox.
             if agenda.post.inboxes[index as usize].count() > 0
-                && let Slot { model: Some(model), station } = &mut slots[index as usize]
+                && let ModelRow { model: Some(model), station } = &mut slots[index as usize]
             {
                 (*current, count) = (index, count + 1);
                 model.take_turn(station, agenda, context, index, false);
@@ -228,10 +228,12 @@ impl Fast {
             mail.split_at(mail.partition_point(|arrival| arrival.watch.end.member == OWN));
         let own: Vec<_> = own
             .iter()
-            .map(|a| Letter { port: a.watch.end.port, parcel: store.parcel(a.message) })
+            .map(|a| PortMessage { port: a.watch.end.port, content: store.any(a.message) })
             .collect();
-        let observed: Vec<_> =
-            observed.iter().map(|a| wiring.sighting(a.watch, store.parcel(a.message))).collect();
+        let observed: Vec<_> = observed
+            .iter()
+            .map(|a| wiring.observed_message(a.watch, store.any(a.message)))
+            .collect();
         let mut members = Hosted { engine: self, host };
         let edits = Transaction::new(&mut wiring, &mut members, rules, Some(&mut last_id));
         let result = edits.transition(&mut *model, (kind, elapsed), &own, &observed);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Fast;
-use crate::error::{Context, Error, ErrorKind, guarded};
+use crate::error::{Context, Error, ErrorKind, catch_panic};
 use crate::mail::{Inbox, Outbox, RawInputs};
 use crate::model::Behaviour;
 use crate::table::Index;
@@ -187,7 +187,7 @@ impl Fast {
                 kind,
                 now - slot.station.last,
                 &*slot.station.interface,
-                self.agenda.post.posted(index).letters(),
+                self.agenda.post.posted(index).messages(),
             )
         });
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
@@ -206,7 +206,7 @@ impl Fast {
             let slot = &mut self.slots[index as usize];
             advance
                 .and_then(|advance| {
-                    guarded(|| self.agenda.reschedule(&mut slot.station, index, now, advance))
+                    catch_panic(|| self.agenda.reschedule(&mut slot.station, index, now, advance))
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

@@ -6,12 +6,12 @@ use std::mem::take;
 
 use super::{Processor, Simulator};
 use crate::error::Error;
-use crate::mail::Sighting;
+use crate::mail::ObservedMessage;
 use crate::model::{
-    Changes, Composite, Formalism, Mail, Members, OWN, Part, Parts, Rules, Timer, Transaction,
+    Changes, Composite, Formalism, Members, OWN, Part, Parts, Rules, Sent, Timing, Transaction,
     Transition, Wiring,
 };
-use crate::port::{ComponentId, Letter};
+use crate::port::{ComponentId, PortMessage};
 use crate::time::Time;
 
 /// Runs one coupled model, by passing messages among the processors of its components.
@@ -23,8 +23,8 @@ pub struct Coordinator {
     pub(super) executive: Option<Simulator>,
     /// The children that act in this step: first the imminent ones, then also the receivers.
     pub(super) active: BTreeSet<u32>,
-    mail: Mail,
-    pub(super) observed: Vec<Sighting<'static>>,
+    mail: Sent,
+    pub(super) observed: Vec<ObservedMessage<'static>>,
 }
 
 /// The processors of the components, and the event list: those same, sorted by tn.
@@ -91,7 +91,7 @@ impl Coordinator {
 
     /// The collect message. The components' output messages are kept as mail, and this model's own
     /// is made from them.
-    pub(super) fn collect(&mut self, t: Time) -> Result<Vec<Letter<'static>>, Error> {
+    pub(super) fn collect(&mut self, t: Time) -> Result<Vec<PortMessage<'static>>, Error> {
         for d in self.active.clone() {
             let y = self.tell(d, |child| child.collect(t))?;
             self.mail.components.insert(d, y);
@@ -104,7 +104,7 @@ impl Coordinator {
 
     /// The input message. Every receiver gets one, and so does every imminent component, which may
     /// have mail of its own to deliver.
-    pub(super) fn deliver(&mut self, x: &[Letter<'static>]) -> Result<(), Error> {
+    pub(super) fn deliver(&mut self, x: &[PortMessage<'static>]) -> Result<(), Error> {
         let mut deliveries = self.wiring.distribute(&take(&mut self.mail), x)?;
         self.active.extend(deliveries.components.keys());
         for d in self.active.clone() {
@@ -170,7 +170,7 @@ impl Coordinator {
         for (d, child) in self.children.processors {
             parts.insert(d, child.into_part(t));
         }
-        let timer = self.executive.as_ref().map_or(Timer::UNSET, |executive| executive.timer(t));
+        let timer = self.executive.as_ref().map_or(Timing::UNSET, |executive| executive.timer(t));
         let executive = self.executive.map(|executive| executive.model);
         Part {
             id: self.id,
@@ -196,8 +196,8 @@ impl Members for Children {
     fn duplicate(&self, d: u32) -> Result<Part, Error> {
         Part::assemble(&self.processors[&d], |processor| {
             let timer =
-                processor.simulator().map_or(Timer::UNSET, |simulator| simulator.timer(self.now));
-            Ok((processor.pieces().duplicate(timer)?, processor.members().collect()))
+                processor.simulator().map_or(Timing::UNSET, |simulator| simulator.timer(self.now));
+            Ok((processor.contents().duplicate(timer)?, processor.members().collect()))
         })
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Coordinator, Simulator};
 use crate::error::Error;
-use crate::model::{Formalism, Part, Pieces, Transition};
-use crate::port::{ComponentId, Letter};
+use crate::model::{Formalism, Part, PartRef, Transition};
+use crate::port::{ComponentId, PortMessage};
 use crate::time::Time;
 
 /// A node of the abstract simulator's tree. Both kinds answer the same messages.
@@ -18,7 +18,7 @@ pub enum Processor {
 impl Processor {
     pub(super) fn init(part: Part, t: Time) -> Self {
         let (id, timer) = (part.id, part.timer);
-        let (interface, model, inside) = part.into_pieces();
+        let (interface, model, inside) = part.into_contents();
         match (model.map(|model| Simulator::init(id, interface, model, timer, t)), inside) {
             (executive, Some((wiring, parts))) => {
                 Self::Coordinator(Box::new(Coordinator::init(id, wiring, parts, executive, t)))
@@ -46,14 +46,14 @@ impl Processor {
         Ok(())
     }
 
-    pub(super) fn collect(&mut self, t: Time) -> Result<Vec<Letter<'static>>, Error> {
+    pub(super) fn collect(&mut self, t: Time) -> Result<Vec<PortMessage<'static>>, Error> {
         match self {
-            Self::Simulator(simulator) => Ok(simulator.collect(t)?.letters),
+            Self::Simulator(simulator) => Ok(simulator.collect(t)?.messages),
             Self::Coordinator(coordinator) => coordinator.collect(t),
         }
     }
 
-    pub(super) fn deliver(&mut self, x: Vec<Letter<'static>>) -> Result<(), Error> {
+    pub(super) fn deliver(&mut self, x: Vec<PortMessage<'static>>) -> Result<(), Error> {
         match self {
             Self::Simulator(simulator) => simulator.input = x,
             Self::Coordinator(coordinator) => coordinator.deliver(&x)?,
@@ -140,20 +140,20 @@ impl Processor {
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = (u32, &Self)> {
-        self.pieces()
+        self.contents()
             .wiring
             .into_iter()
             .flat_map(|wiring| wiring.members())
             .map(|d| (d, self.member(d)))
     }
 
-    pub(super) fn pieces(&self) -> Pieces<'_> {
+    pub(super) fn contents(&self) -> PartRef<'_> {
         let behaviour = self.simulator().map(|simulator| &*simulator.model);
         match self {
             Self::Simulator(simulator) => {
-                Pieces { interface: &simulator.interface, behaviour, wiring: None }
+                PartRef { interface: &simulator.interface, behaviour, wiring: None }
             }
-            Self::Coordinator(coordinator) => Pieces {
+            Self::Coordinator(coordinator) => PartRef {
                 interface: &coordinator.wiring.interface,
                 behaviour,
                 wiring: Some(&coordinator.wiring),

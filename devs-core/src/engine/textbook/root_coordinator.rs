@@ -5,12 +5,12 @@ use std::fmt;
 
 use super::Processor;
 use crate::engine::disorder::Disorder;
-use crate::engine::executor::{Executor, Node, Place};
+use crate::engine::executor::{ComponentData, Executor, Place};
 use crate::error::Error;
 use crate::model::{
     Behaviour, Changes, Formalism, MOST_RECURSIVE_LEVELS, Model, Part, Rules, Transition,
 };
-use crate::port::{ComponentId, Letter, Parcel, Scope};
+use crate::port::{AnyMessage, ComponentId, PortMessage, Scope};
 use crate::time::Time;
 
 /// Drives the processor of the top model from event to event.
@@ -38,7 +38,7 @@ pub struct RootCoordinator {
     /// Holds the time of the current step.
     rules: Rules,
     last_id: ComponentId,
-    output: Vec<Letter<'static>>,
+    output: Vec<PortMessage<'static>>,
     /// The dynamic coupled models that act in this step.
     executives: Vec<Place>,
     /// Where each component is in the tree: its parent, and its number there.
@@ -100,7 +100,7 @@ impl RootCoordinator {
         (self.parents, self.owners) = Default::default();
         let mut waiting = vec![&self.top];
         while let Some(processor) = waiting.pop() {
-            if let Some(wiring) = processor.pieces().wiring {
+            if let Some(wiring) = processor.contents().wiring {
                 let owner = self.owners.entry(wiring.scope).or_insert(processor.id());
                 *owner = processor.id().min(*owner);
             }
@@ -146,7 +146,7 @@ impl Executor for RootCoordinator {
         Ok(())
     }
 
-    fn deliver(&mut self, x: Vec<Letter<'static>>) -> Result<(), Error> {
+    fn deliver(&mut self, x: Vec<PortMessage<'static>>) -> Result<(), Error> {
         self.top.deliver(x)?;
         if let Some(disorder) = &self.disorder {
             disorder.after_delivery(&mut self.top, self.rules.now);
@@ -191,18 +191,21 @@ impl Executor for RootCoordinator {
         list.into_iter().map(|(id, kind)| (Place(id.0), kind)).collect()
     }
 
-    fn inputs(&self, place: Place) -> Vec<Letter<'_>> {
+    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>> {
         self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.input.clone())
     }
 
-    fn outputs(&self, place: Place) -> Vec<Letter<'_>> {
+    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>> {
         self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.output.clone())
     }
 
-    fn top_outputs(&self) -> Vec<Letter<'_>> {
+    fn top_outputs(&self) -> Vec<PortMessage<'_>> {
         self.output
             .iter()
-            .map(|letter| Letter { port: letter.port, parcel: Parcel::Borrowed(&*letter.parcel) })
+            .map(|letter| PortMessage {
+                port: letter.port,
+                content: AnyMessage::Borrowed(&*letter.content),
+            })
             .collect()
     }
 
@@ -210,17 +213,17 @@ impl Executor for RootCoordinator {
         Place(self.top.id().0)
     }
 
-    fn node(&self, place: Place) -> Node<'_> {
+    fn node(&self, place: Place) -> ComponentData<'_> {
         let (id, processor) = (ComponentId(place.0), self.find(place));
         let (last, next) = processor
             .simulator()
             .map_or((Time::ZERO, Time::INFINITY), |s| (s.last_time, s.next_time));
         let parent = self.parents.get(&id).map(|&(parent, d)| (Place(parent.0), d));
-        Node {
+        ComponentData {
             id,
             parent,
             depth: self.path(place).len() as u32,
-            pieces: processor.pieces(),
+            contents: processor.contents(),
             last,
             next,
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use crate::error::{Context, Error};
 use crate::mail::{Outbox, RawInputs};
-use crate::model::{Behaviour, Part, Timer, Transition};
-use crate::port::{ComponentId, Interface, Letter};
+use crate::model::{Behaviour, Part, Timing, Transition};
+use crate::port::{ComponentId, Interface, PortMessage};
 use crate::time::Time;
 
 /// Runs one atomic model, or the own state of a dynamic coupled model.
@@ -19,8 +19,8 @@ pub struct Simulator {
     pub(super) next_time: Time,
     /// Whether it acts by itself in this step. Under Classic DEVS that takes more than tn = t.
     pub(super) imminent: bool,
-    pub(super) input: Vec<Letter<'static>>,
-    pub(super) output: Vec<Letter<'static>>,
+    pub(super) input: Vec<PortMessage<'static>>,
+    pub(super) output: Vec<PortMessage<'static>>,
 }
 
 impl Simulator {
@@ -29,7 +29,7 @@ impl Simulator {
         id: ComponentId,
         interface: Arc<Interface>,
         model: Box<dyn Behaviour>,
-        timer: Timer,
+        timer: Timing,
         t: Time,
     ) -> Self {
         let (last_time, next_time) = timer.times(t);
@@ -65,7 +65,7 @@ impl Simulator {
     /// The collect message, answered with the output message y = λ(s).
     pub(super) fn collect(&mut self, t: Time) -> Result<Outbox, Error> {
         let y = Outbox::fill(&self.interface, t, |out| self.model.output(out))?;
-        self.output.clone_from(&y.letters);
+        self.output.clone_from(&y.messages);
         Ok(y)
     }
 
@@ -91,8 +91,8 @@ impl Simulator {
         self.output.clear();
     }
 
-    pub(super) fn timer(&self, t: Time) -> Timer {
-        Timer::at(t, self.last_time, self.next_time)
+    pub(super) fn timer(&self, t: Time) -> Timing {
+        Timing::at(t, self.last_time, self.next_time)
     }
 
     pub(super) fn into_part(self, t: Time) -> Part {

@@ -4,7 +4,7 @@ use std::cell::Ref;
 use std::ops::Range;
 
 use super::{Broadcast, Delivery, Inbox, Post};
-use crate::port::{Letter, Message};
+use crate::port::{Message, PortMessage};
 use crate::table::Index;
 
 /// The work that reading has caused in this step.
@@ -49,13 +49,13 @@ fn walk(deliveries: &[Delivery], latest: u32) -> impl Iterator<Item = &Delivery>
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Posted<'a> {
+pub(crate) struct InboxRef<'a> {
     pub(crate) post: &'a Post,
     pub(crate) index: Index,
     pub(crate) inbox: Inbox,
 }
 
-impl<'a> Posted<'a> {
+impl<'a> InboxRef<'a> {
     #[inline]
     pub(crate) fn len(self) -> usize {
         self.inbox.count() as usize
@@ -111,7 +111,7 @@ impl<'a> Posted<'a> {
         Some((delivery.spot.port, self.post.store.get(delivery.message)?))
     }
 
-    pub(crate) fn letters(self) -> Vec<Letter<'a>> {
-        self.post.letters(&self.ordered())
+    pub(crate) fn messages(self) -> Vec<PortMessage<'a>> {
+        self.post.messages(&self.ordered())
     }
 }

@@ -5,15 +5,15 @@
 
 use super::{Behaviour, Transition};
 use crate::error::Context;
-use crate::mail::{Inbox, Messages, Posted, RawInputs, RawOutputs, Sink};
-use crate::model::agenda::{Agenda, Station};
+use crate::mail::{Inbox, InboxRef, Messages, RawInputs, RawOutputs, Sink};
+use crate::model::agenda::{Agenda, StepRow};
 use crate::table::Index;
 
 /// Calls a model's output function, which posts its messages at once.
 #[inline(always)]
 pub(super) fn post_output(
     model: &(impl Behaviour + ?Sized),
-    station: &Station,
+    station: &StepRow,
     agenda: &mut Agenda,
     context: &Context,
 ) {
@@ -25,13 +25,13 @@ pub(super) fn post_output(
 #[inline(always)]
 pub(super) fn take_turn(
     model: &mut (impl Behaviour + ?Sized),
-    station: &mut Station,
+    station: &mut StepRow,
     agenda: &mut Agenda,
     context: &Context,
     (index, imminent): (Index, bool),
 ) {
     let inbox: Inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
-    let messages = Messages::Posted(Posted { post: &agenda.post, index, inbox });
+    let messages = Messages::InboxRef(InboxRef { post: &agenda.post, index, inbox });
     let inputs = RawInputs { interface: &station.interface, context, messages };
     let kind = Transition::of(imminent, inbox.count() > 0);
     let advance = model.transition(kind, context.now().since(station.last), &inputs);
@@ -43,7 +43,7 @@ pub(super) fn take_turn(
 #[inline(always)]
 pub(super) fn act_alone(
     model: &mut (impl Behaviour + ?Sized),
-    station: &mut Station,
+    station: &mut StepRow,
     agenda: &mut Agenda,
     context: &Context,
     index: Index,

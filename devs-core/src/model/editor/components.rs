@@ -9,7 +9,7 @@ use super::transaction::{Holder, Undo};
 use super::{Editor, Transit};
 use crate::error::{Error, ErrorKind};
 use crate::model::part::Part;
-use crate::model::wiring::{Member, Seat, Wiring};
+use crate::model::wiring::{Member, Stamp, Wiring};
 use crate::port::{ComponentKey, Handle, Ports};
 
 impl Editor<'_> {
@@ -18,7 +18,7 @@ impl Editor<'_> {
         let name = name.to_compact_string();
         self.handle(|editor| {
             editor.admit(&name, &mut part, "add")?;
-            Ok(editor.seat_new(name, part, None))
+            Ok(editor.insert_new(name, part, None))
         })
     }
 
@@ -35,7 +35,7 @@ impl Editor<'_> {
                 *transit.lock() = Some(part);
                 return Err(error);
             }
-            Ok(editor.seat_new(name, part, Some(transit.clone())))
+            Ok(editor.insert_new(name, part, Some(transit.clone())))
         })
     }
 
@@ -55,7 +55,7 @@ impl Editor<'_> {
                 error.doing(format_args!("clone {}", editor.wiring.name(member)))
             })?;
             editor.admit(&name, &mut copy, "clone as")?;
-            Ok(editor.seat_new(name, copy, None))
+            Ok(editor.insert_new(name, copy, None))
         })
     }
 
@@ -69,9 +69,9 @@ impl Editor<'_> {
                 return Err(Error::new(ErrorKind::Edit, message));
             }
             editor.prepare(&name, &mut part)?;
-            let seat = editor.unseat(member, Holder::Log);
-            let seat = Seat { generation: seat.generation.wrapping_add(1), ..seat };
-            Ok(editor.seat(member, seat, name, part, None))
+            let stamp = editor.take_out(member, Holder::Log);
+            let stamp = Stamp { generation: stamp.generation.wrapping_add(1), ..stamp };
+            Ok(editor.insert(member, stamp, name, part, None))
         })
     }
 
@@ -80,7 +80,7 @@ impl Editor<'_> {
         self.attempt(|editor| {
             let member = editor.resolve(key, "remove")?;
             editor.isolate(member);
-            editor.unseat(member, Holder::Log);
+            editor.take_out(member, Holder::Log);
             Ok(())
         });
     }
@@ -91,7 +91,7 @@ impl Editor<'_> {
         self.attempt(|editor| {
             let member = editor.resolve(key, "detach")?;
             editor.isolate(member);
-            editor.unseat(member, |part| {
+            editor.take_out(member, |part| {
                 *transit.lock() = Some(part);
                 Holder::Transit(transit.clone())
             });
@@ -130,31 +130,36 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn seat_new(&mut self, name: CompactString, part: Part, from: Option<Transit>) -> ComponentKey {
-        let (member, seat) = self.wiring.next_seat();
-        self.seat(member, seat, name, part, from)
-    }
-
-    fn seat(
+    fn insert_new(
         &mut self,
-        member: u32,
-        seat: Seat,
         name: CompactString,
         part: Part,
         from: Option<Transit>,
     ) -> ComponentKey {
-        self.wiring.occupy(member, Member { name, interface: Arc::clone(&part.interface) }, seat);
+        let (member, stamp) = self.wiring.next_stamp();
+        self.insert(member, stamp, name, part, from)
+    }
+
+    fn insert(
+        &mut self,
+        member: u32,
+        stamp: Stamp,
+        name: CompactString,
+        part: Part,
+        from: Option<Transit>,
+    ) -> ComponentKey {
+        self.wiring.occupy(member, Member { name, interface: Arc::clone(&part.interface) }, stamp);
         self.members.insert(member, part);
         let key = self.wiring.key(member);
         self.log.undo.push(Undo::Added { key, from });
         key
     }
 
-    fn unseat(&mut self, member: u32, hold: impl FnOnce(Part) -> Holder) -> Seat {
+    fn take_out(&mut self, member: u32, hold: impl FnOnce(Part) -> Holder) -> Stamp {
         let key = self.wiring.key(member);
-        let (entry, seat) = self.wiring.vacate(member);
+        let (entry, stamp) = self.wiring.vacate(member);
         let part = self.members.take(member);
-        self.log.undo.push(Undo::Removed { key, entry, seat, id: part.id, holder: hold(part) });
-        seat
+        self.log.undo.push(Undo::Removed { key, entry, stamp, id: part.id, holder: hold(part) });
+        stamp
     }
 }

@@ -1,12 +1,12 @@
 //! Makes the edits of one transition all or nothing.
 
 use super::{Departure, Editor, Members, Transit};
-use crate::error::{Context, Error, guarded};
-use crate::mail::{Mapping, Messages, RawInputs, Sighting};
+use crate::error::{Context, Error, catch_panic};
+use crate::mail::{Mapping, Messages, ObservedMessage, RawInputs};
 use crate::model::behaviour::{Behaviour, DriverFactory, Transition};
 use crate::model::part::{Part, Rules};
-use crate::model::wiring::{Link, Member, Seat, Select, Watch, Wiring};
-use crate::port::{ComponentId, ComponentKey, Direction, Letter};
+use crate::model::wiring::{Link, Member, Select, Stamp, Watch, Wiring};
+use crate::port::{ComponentId, ComponentKey, Direction, PortMessage};
 use crate::time::Time;
 
 /// What the edits of one transition amount to.
@@ -24,7 +24,7 @@ pub(crate) struct Changes {
 }
 
 #[derive(Default)]
-pub(super) struct Log {
+pub(super) struct UndoLog {
     pub(super) undo: Vec<Undo>,
     pub(super) driver: Option<DriverFactory>,
 }
@@ -38,7 +38,7 @@ pub(super) enum Holder {
 /// One elementary edit, with what it takes to reverse it.
 pub(super) enum Undo {
     Added { key: ComponentKey, from: Option<Transit> },
-    Removed { key: ComponentKey, entry: Member, seat: Seat, id: ComponentId, holder: Holder },
+    Removed { key: ComponentKey, entry: Member, stamp: Stamp, id: ComponentId, holder: Holder },
     Connected(Link, u64),
     Disconnected(Link, u64, Option<Mapping>),
     Watched(Watch),
@@ -78,8 +78,8 @@ impl<'a> Transaction<'a> {
         self,
         executive: &mut dyn Behaviour,
         (kind, elapsed): (Transition, Time),
-        own: &[Letter],
-        observed: &[Sighting],
+        own: &[PortMessage],
+        observed: &[ObservedMessage],
     ) -> Result<(Time, Changes), Error> {
         let interface = std::sync::Arc::clone(&self.wiring.interface);
         self.run(|context, editor| {
@@ -100,7 +100,7 @@ impl<'a> Transaction<'a> {
         mut self,
         code: impl FnOnce(&Context, Editor<'_>) -> R,
     ) -> Result<(R, Changes), Error> {
-        let mut log = Log::default();
+        let mut log = UndoLog::default();
         let result = Context::call(self.rules.now, |context| {
             let editor = Editor {
                 wiring: self.wiring,
@@ -115,7 +115,7 @@ impl<'a> Transaction<'a> {
         });
         match result {
             // Removed components are dropped here, which runs their own code.
-            Ok(value) => Ok((value, guarded(|| self.commit(log))?)),
+            Ok(value) => Ok((value, catch_panic(|| self.commit(log))?)),
             Err(error) => {
                 log.undo.into_iter().rev().for_each(|undo| self.reverse(undo));
                 Err(error)
@@ -123,7 +123,7 @@ impl<'a> Transaction<'a> {
         }
     }
 
-    fn commit(&self, log: Log) -> Changes {
+    fn commit(&self, log: UndoLog) -> Changes {
         let mut changes =
             Changes { any: !log.undo.is_empty(), driver: log.driver, ..Changes::default() };
         changes.last_id = self.last_id.as_deref().copied();
@@ -154,13 +154,13 @@ impl<'a> Transaction<'a> {
                     *transit.lock() = Some(part);
                 }
             }
-            Undo::Removed { key, entry, seat, holder, .. } => {
+            Undo::Removed { key, entry, stamp, holder, .. } => {
                 let part = match holder {
                     Holder::Log(part) => Some(part),
                     Holder::Transit(transit) => transit.lock().take(),
                 };
                 if let Some(part) = part {
-                    self.wiring.occupy(key.member, entry, seat);
+                    self.wiring.occupy(key.member, entry, stamp);
                     self.members.insert(key.member, part);
                 }
             }

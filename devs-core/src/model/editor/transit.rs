@@ -28,7 +28,7 @@ impl Transit {
     /// Reads the component's own state, if it is still here and is an `M`.
     pub fn inspect<M: Any, R>(&self, read: impl FnOnce(&M) -> R) -> Option<R> {
         let part = self.lock();
-        let state: &dyn Any = part.as_ref()?.pieces().behaviour?.state();
+        let state: &dyn Any = part.as_ref()?.contents().behaviour?.state();
         state.downcast_ref().map(read)
     }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Body, Composite, Part, Timer};
-use crate::error::{Error, ErrorKind, guarded};
+use super::{Body, Composite, Part, Timing};
+use crate::error::{Error, ErrorKind, catch_panic};
 use crate::model::behaviour::{Behaviour, DriverFactory};
 use crate::model::formalism::Formalism;
 use crate::model::origin::Origin;
@@ -83,7 +83,7 @@ impl Part {
     ) -> Result<Summary, Error> {
         let (summary, trail, at) = Default::default();
         let mut walk = Walk { rules, last_id, origin, summary, trail, at };
-        match guarded(|| walk.run(self)).unwrap_or_else(|error| Err(error.into())) {
+        match catch_panic(|| walk.run(self)).unwrap_or_else(|error| Err(error.into())) {
             Ok(()) => Ok(walk.summary),
             Err(mistake) => {
                 let last = walk.at.map(|at| {
@@ -120,7 +120,7 @@ impl Part {
 
     fn explain(&self, members: &[u32], mistake: Mistake) -> Error {
         let (part, names) = self.follow(members);
-        let error = match part.pieces().wiring {
+        let error = match part.contents().wiring {
             Some(wiring) => wiring.explain(mistake, |address| self.find_port(address)),
             None => mistake.error,
         };
@@ -131,7 +131,7 @@ impl Part {
     fn find_port(&self, address: Address) -> Option<String> {
         let (mut trail, mut waiting) = (Trail::default(), vec![(self, None)]);
         while let Some((part, step)) = waiting.pop() {
-            if let Some(rest) = part.pieces().wiring.and_then(|wiring| wiring.describe(address)) {
+            if let Some(rest) = part.contents().wiring.and_then(|wiring| wiring.describe(address)) {
                 let (_, names) = self.follow(&trail.members(step));
                 return Some(
                     names.iter().map(|name| format!("/{name}")).collect::<String>() + &rest,
@@ -225,7 +225,7 @@ impl Walk<'_> {
     fn start(
         &mut self,
         model: &dyn Behaviour,
-        timer: &mut Timer,
+        timer: &mut Timing,
         level: usize,
     ) -> Result<(), Error> {
         if let Some(driver) = model.driver() {
@@ -240,8 +240,8 @@ impl Walk<'_> {
         if hidden > 0 {
             self.reach(level + hidden)?;
         }
-        if *timer == Timer::UNSET {
-            *timer = Timer::started(model.time_advance());
+        if *timer == Timing::UNSET {
+            *timer = Timing::started(model.time_advance());
         }
         // Times that cannot be represented raise their error here, where it gets the path.
         timer.times(self.rules.now);

@@ -12,7 +12,7 @@ use crate::port::Direction;
 use crate::table::grow_to;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Seat {
+pub(crate) struct Stamp {
     pub(crate) generation: u32,
     pub(crate) serial: u64,
 }
@@ -27,7 +27,7 @@ pub(crate) struct Watch {
 #[derive(Clone, Default)]
 pub(crate) struct Editable {
     /// One for each place in the wiring's members, taken or not.
-    pub(crate) seats: Vec<Seat>,
+    pub(crate) stamps: Vec<Stamp>,
     pub(crate) vacant: Vec<u32>,
     pub(crate) names: HashMap<CompactString, u32>,
     /// The last number given out as a member's serial or a coupling's order.
@@ -50,37 +50,37 @@ impl Wiring {
         self.editable.get_or_insert_default()
     }
 
-    /// The place and the seat for a new member.
-    pub(crate) fn next_seat(&mut self) -> (u32, Seat) {
+    /// The place and the stamp for a new member.
+    pub(crate) fn next_stamp(&mut self) -> (u32, Stamp) {
         let editable = self.edit();
-        let member = editable.vacant.last().copied().unwrap_or(editable.seats.len() as u32);
-        let generation = editable.seats.get(member as usize).map_or(0, |seat| seat.generation);
-        (member, Seat { generation, serial: editable.next_number() })
+        let member = editable.vacant.last().copied().unwrap_or(editable.stamps.len() as u32);
+        let generation = editable.stamps.get(member as usize).map_or(0, |stamp| stamp.generation);
+        (member, Stamp { generation, serial: editable.next_number() })
     }
 
-    pub(crate) fn occupy(&mut self, member: u32, entry: Member, seat: Seat) {
+    pub(crate) fn occupy(&mut self, member: u32, entry: Member, stamp: Stamp) {
         let editable = self.edit();
         if let Some(position) = editable.vacant.iter().rposition(|&vacant| vacant == member) {
             editable.vacant.remove(position);
         }
         editable.names.insert(entry.name.clone(), member);
-        *grow_to(&mut editable.seats, member) = seat;
+        *grow_to(&mut editable.stamps, member) = stamp;
         *grow_to(&mut self.members, member) = Some(entry);
     }
 
     /// Frees a member's place, and leaves its couplings to the caller.
-    pub(crate) fn vacate(&mut self, member: u32) -> (Member, Seat) {
+    pub(crate) fn vacate(&mut self, member: u32) -> (Member, Stamp) {
         let entry =
             self.members[member as usize].take().expect("only a resolved member is vacated");
         let editable = self.edit();
         editable.names.remove(&entry.name);
-        let seat = editable.seats[member as usize];
-        let generation = seat.generation.wrapping_add(1);
-        editable.seats[member as usize].generation = generation;
+        let stamp = editable.stamps[member as usize];
+        let generation = stamp.generation.wrapping_add(1);
+        editable.stamps[member as usize].generation = generation;
         // A place whose generations are used up is retired, so that no stale key ever fits again.
         if generation < u32::MAX {
             editable.vacant.push(member);
         }
-        (entry, seat)
+        (entry, stamp)
     }
 }

@@ -4,34 +4,34 @@ use std::collections::BTreeMap;
 
 use super::{End, OWN, Watch, Wiring};
 use crate::error::Error;
-use crate::mail::{Outbox, Sighting};
-use crate::port::{Address, Direction, Letter, MOST_MESSAGES, Parcel, too_many_messages};
+use crate::mail::{ObservedMessage, Outbox};
+use crate::port::{Address, AnyMessage, Direction, MOST_MESSAGES, PortMessage, too_many_messages};
 
 /// What the imminent parts of a coupled model sent in a step.
 #[derive(Debug, Default)]
-pub(crate) struct Mail {
-    pub(crate) components: BTreeMap<u32, Vec<Letter<'static>>>,
+pub(crate) struct Sent {
+    pub(crate) components: BTreeMap<u32, Vec<PortMessage<'static>>>,
     pub(crate) executive: Outbox,
 }
 
 /// What the parts of a coupled model receive in a step.
 #[derive(Default)]
-pub(crate) struct Deliveries<'a> {
-    pub(crate) components: BTreeMap<u32, Vec<Letter<'a>>>,
+pub(crate) struct Received<'a> {
+    pub(crate) components: BTreeMap<u32, Vec<PortMessage<'a>>>,
     /// The executive's share: the model's own inputs, and what it observes.
-    pub(crate) own: Vec<Letter<'a>>,
-    pub(crate) observed: Vec<Sighting<'a>>,
+    pub(crate) own: Vec<PortMessage<'a>>,
+    pub(crate) observed: Vec<ObservedMessage<'a>>,
 }
 
 /// A message at the far end of a coupling, with that coupling's order.
-type Arrival<'a> = (End, u64, Parcel<'a>);
+type Carried<'a> = (End, u64, AnyMessage<'a>);
 
 impl Wiring {
     /// The coupled model's output: the executive's own, then what the external output couplings bring.
-    pub(crate) fn output(&self, mail: &Mail) -> Result<Vec<Letter<'static>>, Error> {
-        let own = self.on_present_ports(Direction::Output, &mail.executive.letters);
+    pub(crate) fn output(&self, mail: &Sent) -> Result<Vec<PortMessage<'static>>, Error> {
+        let own = self.on_present_ports(Direction::Output, &mail.executive.messages);
         let mut arrivals: Vec<_> = own
-            .map(|letter| (End { member: OWN, port: letter.port }, 0, letter.parcel.clone()))
+            .map(|letter| (End { member: OWN, port: letter.port }, 0, letter.content.clone()))
             .collect();
         for (&member, bag) in &mail.components {
             self.carry(member, bag, |to| to.member == OWN, &mut arrivals)?;
@@ -43,21 +43,21 @@ impl Wiring {
     /// internal couplings bring.
     pub(crate) fn distribute<'a>(
         &self,
-        mail: &Mail,
-        input: &[Letter<'a>],
-    ) -> Result<Deliveries<'a>, Error> {
+        mail: &Sent,
+        input: &[PortMessage<'a>],
+    ) -> Result<Received<'a>, Error> {
         let mut arrivals = Vec::new();
         self.carry(OWN, input, |_| true, &mut arrivals)?;
         for (&member, bag) in &mail.components {
             self.carry(member, bag, |to| to.member != OWN, &mut arrivals)?;
         }
-        let mut deliveries = Deliveries::default();
+        let mut deliveries = Received::default();
         if self.editable.is_some() {
             deliveries.own = self.on_present_ports(Direction::Input, input).cloned().collect();
             deliveries.observed = self.observe(mail, &bags(arrivals.clone()));
         }
-        for (address, parcel) in &mail.executive.direct {
-            arrivals.push((self.recipient(*address)?, 0, parcel.clone()));
+        for (address, content) in &mail.executive.direct {
+            arrivals.push((self.recipient(*address)?, 0, content.clone()));
         }
         deliveries.components = bags(arrivals);
         Ok(deliveries)
@@ -66,18 +66,18 @@ impl Wiring {
     fn carry<'a>(
         &self,
         member: u32,
-        bag: &[Letter<'a>],
+        bag: &[PortMessage<'a>],
         wanted: impl Fn(End) -> bool,
-        arrivals: &mut Vec<Arrival<'a>>,
+        arrivals: &mut Vec<Carried<'a>>,
     ) -> Result<(), Error> {
-        for Letter { port, parcel } in bag {
+        for PortMessage { port, content } in bag {
             let couplings = self.couplings_from(End { member, port: *port });
             for coupling in couplings.filter(|coupling| wanted(coupling.link.to)) {
-                let parcel = match coupling.mapping {
-                    Some(mapping) => mapping.apply(&**parcel)?,
-                    None => Some(parcel.clone()),
+                let content = match coupling.mapping {
+                    Some(mapping) => mapping.apply(&**content)?,
+                    None => Some(content.clone()),
                 };
-                arrivals.extend(parcel.map(|parcel| (coupling.link.to, coupling.order, parcel)));
+                arrivals.extend(content.map(|content| (coupling.link.to, coupling.order, content)));
             }
             if arrivals.len() > MOST_MESSAGES {
                 return Err(too_many_messages());
@@ -89,29 +89,32 @@ impl Wiring {
     fn on_present_ports<'b, 'a>(
         &'b self,
         direction: Direction,
-        bag: &'b [Letter<'a>],
-    ) -> impl Iterator<Item = &'b Letter<'a>> {
+        bag: &'b [PortMessage<'a>],
+    ) -> impl Iterator<Item = &'b PortMessage<'a>> {
         bag.iter().filter(move |letter| self.has_port(direction, letter.port))
     }
 
     fn observe<'a>(
         &self,
-        mail: &Mail,
-        inputs: &BTreeMap<u32, Vec<Letter<'a>>>,
-    ) -> Vec<Sighting<'a>> {
+        mail: &Sent,
+        inputs: &BTreeMap<u32, Vec<PortMessage<'a>>>,
+    ) -> Vec<ObservedMessage<'a>> {
         let mut seen = Vec::new();
         for (direction, bags) in [(Direction::Input, inputs), (Direction::Output, &mail.components)]
         {
             for (&member, bag) in bags {
-                let watch =
-                    |letter: &Letter| Watch { end: End { member, port: letter.port }, direction };
+                let watch = |letter: &PortMessage| Watch {
+                    end: End { member, port: letter.port },
+                    direction,
+                };
                 let watched = bag.iter().filter(|letter| self.observes(watch(letter)));
                 seen.extend(
-                    watched.map(|letter| self.sighting(watch(letter), letter.parcel.clone())),
+                    watched
+                        .map(|letter| self.observed_message(watch(letter), letter.content.clone())),
                 );
             }
         }
-        seen.sort_by_key(|sighting| self.serial(sighting.component.member));
+        seen.sort_by_key(|observed_message| self.serial(observed_message.component.member));
         seen
     }
 
@@ -119,10 +122,19 @@ impl Wiring {
         self.editable.as_ref().is_some_and(|editable| editable.observed.contains(&watch))
     }
 
-    pub(crate) fn sighting<'a>(&self, watch: Watch, parcel: Parcel<'a>) -> Sighting<'a> {
+    pub(crate) fn observed_message<'a>(
+        &self,
+        watch: Watch,
+        content: AnyMessage<'a>,
+    ) -> ObservedMessage<'a> {
         let interface = self.interface_of(watch.end.member);
         let key = interface.key(watch.direction, watch.end.port);
-        Sighting { component: self.key(watch.end.member), owner: interface.owner, key, parcel }
+        ObservedMessage {
+            component: self.key(watch.end.member),
+            owner: interface.owner,
+            key,
+            content,
+        }
     }
 
     /// The port that an executive sends to.
@@ -132,11 +144,11 @@ impl Wiring {
 }
 
 /// Sorts arrivals into bags. The sort is stable, so the messages of one coupling keep their order.
-fn bags(mut arrivals: Vec<Arrival<'_>>) -> BTreeMap<u32, Vec<Letter<'_>>> {
+fn bags(mut arrivals: Vec<Carried<'_>>) -> BTreeMap<u32, Vec<PortMessage<'_>>> {
     arrivals.sort_by_key(|&(to, order, _)| (to, order));
     let mut bags = BTreeMap::<_, Vec<_>>::new();
-    for (to, _, parcel) in arrivals {
-        bags.entry(to.member).or_default().push(Letter { port: to.port, parcel });
+    for (to, _, content) in arrivals {
+        bags.entry(to.member).or_default().push(PortMessage { port: to.port, content });
     }
     bags
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::{OWN, Wiring};
-use crate::error::{Error, ErrorKind, guarded};
+use crate::error::{Error, ErrorKind, catch_panic};
 use crate::mail::Signature;
 use crate::port::ComponentKey;
 
@@ -87,7 +87,7 @@ impl Wiring {
         let candidate =
             |&member: &u32| Candidate { name: self.name(member), key: self.key(member) };
         let candidates: Vec<_> = imminent.iter().map(candidate).collect();
-        let position = guarded(|| function(&candidates))?;
+        let position = catch_panic(|| function(&candidates))?;
         imminent.get(position).copied().ok_or_else(|| {
             let message =
                 format!("select chose position {position} among {} candidates", imminent.len());

@@ -8,7 +8,9 @@ use super::Simulation;
 use crate::engine::Port;
 use crate::error::{Error, ErrorKind};
 use crate::model::Formalism;
-use crate::port::{Direction, Input, Letter, Message, Output, Parcel, PortKey, foreign_port};
+use crate::port::{
+    AnyMessage, Direction, Input, Message, Output, PortKey, PortMessage, foreign_port,
+};
 use crate::time::{IntoTime, Time};
 
 /// The key to the messages that a simulation has [recorded](Simulation::record) on one port.
@@ -18,19 +20,19 @@ pub struct Recording<T> {
 }
 
 pub(super) trait Recorder: Any + Send {
-    fn record(&mut self, now: Time, outputs: &[Letter]);
+    fn record(&mut self, now: Time, outputs: &[PortMessage]);
 }
 
-struct Log<T> {
+struct PortRecorder<T> {
     port: u32,
     messages: Vec<(Time, T)>,
 }
 
-impl<T: Message + Clone> Recorder for Log<T> {
-    fn record(&mut self, now: Time, outputs: &[Letter]) {
+impl<T: Message + Clone> Recorder for PortRecorder<T> {
+    fn record(&mut self, now: Time, outputs: &[PortMessage]) {
         let bag = outputs.iter().filter(|letter| letter.port == self.port);
         self.messages.extend(
-            bag.filter_map(|letter| Some((now, letter.parcel.downcast_ref::<T>()?.clone()))),
+            bag.filter_map(|letter| Some((now, letter.content.downcast_ref::<T>()?.clone()))),
         );
     }
 }
@@ -66,7 +68,8 @@ impl Simulation {
         }
         let port = port(self)?;
         self.injected += 1;
-        self.inputs.insert((time, self.injected), Letter { port, parcel: Parcel::new(message) });
+        self.inputs
+            .insert((time, self.injected), PortMessage { port, content: AnyMessage::new(message) });
         Ok(())
     }
 
@@ -79,10 +82,10 @@ impl Simulation {
 
     /// What the top model sent on all its ports in the latest step, port by port.
     pub fn outputs(&self) -> Vec<(Port<'_>, &dyn Message)> {
-        let letters = self.engine.top_outputs().into_iter();
-        letters
+        let messages = self.engine.top_outputs().into_iter();
+        messages
             .filter_map(|letter| {
-                Some((self.top().port(Direction::Output, letter.port), letter.parcel.borrowed()?))
+                Some((self.top().port(Direction::Output, letter.port), letter.content.borrowed()?))
             })
             .collect()
     }
@@ -95,7 +98,7 @@ impl Simulation {
         port: Output<T, M>,
     ) -> Result<Recording<T>, Error> {
         let port = self.own_port::<M>(port.key)?;
-        self.recorders.push(Box::new(Log::<T> { port, messages: Vec::new() }));
+        self.recorders.push(Box::new(PortRecorder::<T> { port, messages: Vec::new() }));
         Ok(Recording { position: self.recorders.len() - 1, marker: PhantomData })
     }
 
@@ -109,7 +112,7 @@ impl Simulation {
         let log = self
             .recorders
             .get(recording.position)
-            .and_then(|log| (&**log as &dyn Any).downcast_ref::<Log<T>>());
+            .and_then(|log| (&**log as &dyn Any).downcast_ref::<PortRecorder<T>>());
         &log.expect("the recording belongs to another simulation").messages
     }
 
@@ -119,12 +122,12 @@ impl Simulation {
         let log = self
             .recorders
             .get_mut(recording.position)
-            .and_then(|log| (&mut **log as &mut dyn Any).downcast_mut::<Log<T>>());
+            .and_then(|log| (&mut **log as &mut dyn Any).downcast_mut::<PortRecorder<T>>());
         std::mem::take(&mut log.expect("the recording belongs to another simulation").messages)
     }
 
     fn own_port<M: 'static>(&self, key: PortKey) -> Result<u32, Error> {
-        let interface = self.top().node().pieces.interface;
+        let interface = self.top().node().contents.interface;
         let found = if interface.owner == TypeId::of::<M>() {
             interface.resolve(key)
         } else {
@@ -142,7 +145,7 @@ impl Simulation {
 
     /// Takes out the input for the current step, as a bag.
     #[inline]
-    pub(super) fn due_inputs(&mut self, internal: bool) -> Vec<Letter<'static>> {
+    pub(super) fn due_inputs(&mut self, internal: bool) -> Vec<PortMessage<'static>> {
         let most =
             if self.formalism == Formalism::Classic { usize::from(!internal) } else { usize::MAX };
         let mut bag = Vec::new();

@@ -7,8 +7,8 @@ use super::{Options, Phase, Simulation};
 use crate::engine::Port;
 use crate::error::{Error, ErrorKind};
 use crate::model::{Formalism, MOST_LEVELS, Model, Origin, Part, Rules};
-use crate::port::{ComponentId, Direction, Letter, Message, Parcel};
-use crate::snapshot::View;
+use crate::port::{AnyMessage, ComponentId, Direction, Message, PortMessage};
+use crate::snapshot::PartView;
 use crate::time::Time;
 
 /// How far a run has come.
@@ -45,8 +45,8 @@ impl<'a> Snapshot<'a> {
     }
 
     /// The top model.
-    pub fn top(self) -> View<'a> {
-        View::running(self.0.top(), self.0.now())
+    pub fn top(self) -> PartView<'a> {
+        PartView::running(self.0.top(), self.0.now())
     }
 
     /// What the model started with.
@@ -57,7 +57,7 @@ impl<'a> Snapshot<'a> {
     /// The injected messages that are still to arrive, in that order.
     pub fn inputs(self) -> impl Iterator<Item = (Time, Port<'a>, &'a dyn Message)> {
         self.0.inputs.iter().map(move |(&(time, _), letter)| {
-            (time, self.0.top().port(Direction::Input, letter.port), &*letter.parcel)
+            (time, self.0.top().port(Direction::Input, letter.port), &*letter.content)
         })
     }
 }
@@ -93,8 +93,8 @@ impl Fresh {
     }
 
     /// The top model.
-    pub fn top(&self) -> View<'_> {
-        View::held(&self.part)
+    pub fn top(&self) -> PartView<'_> {
+        PartView::held(&self.part)
     }
 
     /// What the model starts with.
@@ -122,7 +122,7 @@ impl Fresh {
                 return Err(simulation.complete(error));
             }
             simulation.injected += 1;
-            let letter = Letter { port, parcel: Parcel::Shared(message) };
+            let letter = PortMessage { port, content: AnyMessage::Shared(message) };
             simulation.inputs.insert((time, simulation.injected), letter);
         }
         Ok(simulation)

@@ -6,7 +6,7 @@ use super::{Phase, Simulation, top};
 use crate::engine::{ComponentKind, Place};
 use crate::error::Error;
 use crate::model::{Changes, Transition};
-use crate::port::{ComponentId, Direction, Letter};
+use crate::port::{ComponentId, Direction, PortMessage};
 use crate::run::observer::Event;
 use crate::time::Time;
 
@@ -168,17 +168,17 @@ impl Simulation {
         &mut self,
         direction: Direction,
         actors: &[Actor],
-        injected: Option<Vec<Letter>>,
+        injected: Option<Vec<PortMessage>>,
     ) -> Result<(), Error> {
         if !self.observers.any() {
             return Ok(());
         }
         let (engine, now) = (&*self.engine, self.clock.now);
         let top = top(engine, &self.name);
-        let mut report = |place: Place, bag: Vec<Letter>| {
+        let mut report = |place: Place, bag: Vec<PortMessage>| {
             let component = top.at(place);
             bag.iter().try_for_each(|letter| {
-                let (port, message) = (component.port(direction, letter.port), &*letter.parcel);
+                let (port, message) = (component.port(direction, letter.port), &*letter.content);
                 let event = match direction {
                     Direction::Input => Event::Input { component, port, message },
                     Direction::Output => Event::Output { component, port, message },

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use super::layout::{Layout, LayoutEnd};
 use crate::engine::Component;
-use crate::error::{Error, ErrorKind, guarded};
+use crate::error::{Error, ErrorKind, catch_panic};
 use crate::model::{
-    Behaviour, Body, Formalism, MOST_LEVELS, OWN, Part, Pieces, Rules, State, Timer, Transit,
+    Behaviour, Body, Formalism, MOST_LEVELS, OWN, Part, PartRef, Rules, State, Timing, Transit,
 };
 use crate::port::{Address, ComponentId, Direction, Interface};
 use crate::time::Time;
 
 /// One component, with all that is needed to make it again.
 #[derive(Clone, Copy)]
-pub struct View<'a>(Source<'a>);
+pub struct PartView<'a>(Source<'a>);
 
 #[derive(Clone, Copy)]
 enum Source<'a> {
@@ -22,7 +22,7 @@ enum Source<'a> {
     Held(&'a Part),
 }
 
-impl<'a> View<'a> {
+impl<'a> PartView<'a> {
     pub(crate) fn running(component: Component<'a>, now: Time) -> Self {
         Self(Source::Running(component, now))
     }
@@ -31,10 +31,10 @@ impl<'a> View<'a> {
         Self(Source::Held(part))
     }
 
-    fn pieces(self) -> Pieces<'a> {
+    fn contents(self) -> PartRef<'a> {
         match self.0 {
-            Source::Running(component, _) => component.node().pieces,
-            Source::Held(part) => part.pieces(),
+            Source::Running(component, _) => component.node().contents,
+            Source::Held(part) => part.contents(),
         }
     }
 
@@ -52,32 +52,32 @@ impl<'a> View<'a> {
         self.behaviour()?;
         let timer = match self.0 {
             Source::Running(component, now) => {
-                Timer::at(now, component.last_time(), component.next_time())
+                Timing::at(now, component.last_time(), component.next_time())
             }
             Source::Held(part) => part.timer,
         };
-        (timer != Timer::UNSET).then_some((timer.elapsed, timer.remaining))
+        (timer != Timing::UNSET).then_some((timer.elapsed, timer.remaining))
     }
 
     /// Its ports.
     pub fn interface(self) -> &'a Arc<Interface> {
-        self.pieces().interface
+        self.contents().interface
     }
 
     /// The tag of its ports, if it is a network.
     pub fn network_tag(self) -> Option<u32> {
-        let Pieces { interface, behaviour, .. } = self.pieces();
+        let PartRef { interface, behaviour, .. } = self.contents();
         (behaviour.is_none() && interface.owner == TypeId::of::<()>()).then_some(interface.tag)
     }
 
     /// Whether it has a state and can have no components.
     pub fn is_atomic(self) -> bool {
-        self.behaviour().is_some() && self.pieces().wiring.is_none()
+        self.behaviour().is_some() && self.contents().wiring.is_none()
     }
 
     /// Its erased model, if it is atomic, or dynamic and built.
     pub fn behaviour(self) -> Option<&'a dyn Behaviour> {
-        self.pieces().behaviour
+        self.contents().behaviour
     }
 
     /// The user's model, unless it is a static coupled one.
@@ -90,19 +90,19 @@ impl<'a> View<'a> {
 
     /// The compiler's name for its type.
     pub fn type_name(self) -> &'static str {
-        let of_wiring = || self.pieces().wiring.map_or("", |wiring| wiring.type_name);
+        let of_wiring = || self.contents().wiring.map_or("", |wiring| wiring.type_name);
         self.state().map_or_else(of_wiring, State::type_name)
     }
 
     /// Its structure, if it is coupled and built. A mistake made in building it is an error.
     pub fn layout(self) -> Result<Option<Layout>, Error> {
-        self.pieces().wiring.map(Layout::of).transpose()
+        self.contents().wiring.map(Layout::of).transpose()
     }
 
     /// Names two ports inside it, as in `source.job to server.job`.
     pub fn describe_coupling(self, from: LayoutEnd, to: LayoutEnd) -> String {
         let name = |(slot, port): LayoutEnd, [own, inner]: [Direction; 2]| {
-            let wiring = self.pieces().wiring?;
+            let wiring = self.contents().wiring?;
             let (member, direction) = slot.map_or((OWN, own), |slot| (slot, inner));
             let interface = wiring.interface_of(member);
             let key =
@@ -135,11 +135,11 @@ impl Transit {
     ///
     /// Static coupled models that were to be built on arrival are built now, since their structure
     /// depends on neither time nor place.
-    pub fn view<R>(&self, read: impl FnOnce(View<'_>) -> R) -> Result<Option<R>, Error> {
+    pub fn view<R>(&self, read: impl FnOnce(PartView<'_>) -> R) -> Result<Option<R>, Error> {
         let mut held = self.lock();
         let Some(part) = held.as_mut() else { return Ok(None) };
-        guarded(|| build_static(part))??;
-        Ok(Some(read(View::held(part))))
+        catch_panic(|| build_static(part))??;
+        Ok(Some(read(PartView::held(part))))
     }
 
     /// Puts a restored component in.
@@ -157,7 +157,7 @@ fn build_static(top: &mut Part) -> Result<(), Error> {
             let message = format!("coupled models nest more than {MOST_LEVELS} deep");
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        if View::held(part).state().is_none() {
+        if PartView::held(part).state().is_none() {
             part.build(rules)?;
         }
         if let Body::Coupled(inside) = &mut part.body {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::layout::{Edits, Layout, LayoutEnd};
 use crate::model::{
-    Behaviour, Composite, End, Function, Link, Member, Members, OWN, Part, Parts, Role, Seat,
-    Timer, Watch, Wiring,
+    Behaviour, Composite, End, Function, Link, Member, Members, OWN, Part, Parts, Role, Stamp,
+    Timing, Watch, Wiring,
 };
 use crate::port::{ComponentId, Direction, Interface};
 use crate::time::Time;
@@ -14,8 +14,8 @@ use crate::time::Time;
 /// What is wrong with the data.
 type Flaw = &'static str;
 
-/// A component's own pieces, as a [`View`](super::View) shows them.
-pub struct Piece {
+/// A component's own contents, as a [`PartView`](super::PartView) shows them.
+pub struct PartData {
     /// Its id, if it has started.
     pub id: Option<u64>,
     /// The time since its last transition, and the time to its next.
@@ -30,8 +30,8 @@ pub struct Piece {
     pub inside: Option<(Layout, Vec<Part>)>,
 }
 
-impl Piece {
-    /// Puts the component together, or says why the pieces do not fit.
+impl PartData {
+    /// Puts the component together, or says why the contents do not fit.
     pub fn into_part(self) -> Result<Part, Flaw> {
         let part = match (self.behaviour, self.inside) {
             (Some(model), None) => Part::atomic(self.interface, model),
@@ -42,20 +42,24 @@ impl Piece {
             }
             _ => return Err("its state and its structure are not of one kind of model"),
         };
-        let timer = self.timer.map(|(elapsed, remaining)| Timer { elapsed, remaining });
+        let timer = self.timer.map(|(elapsed, remaining)| Timing { elapsed, remaining });
         let id = self.id.map_or(ComponentId::UNSET, ComponentId);
-        Ok(Part { id, timer: timer.unwrap_or(Timer::UNSET), ..part })
+        Ok(Part { id, timer: timer.unwrap_or(Timing::UNSET), ..part })
     }
 }
 
 fn lay_out(wiring: &mut Wiring, layout: Layout, members: Vec<Part>) -> Result<Parts, Flaw> {
     let mut parts = Parts::default();
     if let Some(edits) = &layout.edits {
-        let seat = |&generation| Seat { generation, serial: 0 };
-        wiring.edit().seats = edits.generations.iter().map(seat).collect();
+        let stamp = |&generation| Stamp { generation, serial: 0 };
+        wiring.edit().stamps = edits.generations.iter().map(stamp).collect();
     }
     for ((slot, name), part) in layout.members.into_iter().zip(members) {
-        seat(wiring, slot, Member { name: name.into(), interface: Arc::clone(&part.interface) })?;
+        add_member(
+            wiring,
+            slot,
+            Member { name: name.into(), interface: Arc::clone(&part.interface) },
+        )?;
         parts.insert(slot, part);
     }
     for (from, to, function) in layout.couplings {
@@ -76,7 +80,7 @@ fn lay_out(wiring: &mut Wiring, layout: Layout, members: Vec<Part>) -> Result<Pa
     Ok(parts)
 }
 
-fn seat(wiring: &mut Wiring, slot: u32, entry: Member) -> Result<(), Flaw> {
+fn add_member(wiring: &mut Wiring, slot: u32, entry: Member) -> Result<(), Flaw> {
     const FLAW: Flaw = "its components' places or names clash";
     if wiring.editable.is_none() {
         let key = wiring.push(entry.name, entry.interface);
@@ -84,12 +88,12 @@ fn seat(wiring: &mut Wiring, slot: u32, entry: Member) -> Result<(), Flaw> {
     }
     let is_taken = member(wiring, Some(slot)).is_ok();
     let editable = wiring.edit();
-    let generation = editable.seats.get(slot as usize).ok_or(FLAW)?.generation;
+    let generation = editable.stamps.get(slot as usize).ok_or(FLAW)?.generation;
     if is_taken || editable.names.contains_key(&entry.name) {
         return Err(FLAW);
     }
     let serial = editable.next_number();
-    wiring.occupy(slot, entry, Seat { generation, serial });
+    wiring.occupy(slot, entry, Stamp { generation, serial });
     Ok(())
 }
 
