@@ -39,4 +39,4 @@ pub use port::{
 pub use run::{
     Engine, Event, Observer, ObserverHandle, Options, Recording, Simulation, Stop, TextTrace,
 };
-pub use time::{IntoTime, Time, TimeError};
+pub use time::{IntoTime, Time, TimeError, TimerId, Timers};

@@ -2,8 +2,10 @@
 
 mod convert;
 mod decimal;
+mod division;
 mod factor;
 mod rejection;
+mod timers;
 
 use std::cmp::Ordering;
 use std::iter::Sum;
@@ -13,6 +15,7 @@ pub use convert::IntoTime;
 use factor::Factor;
 use rejection::reject;
 pub(crate) use rejection::{Rejection, catch_unwind};
+pub use timers::{TimerId, Timers};
 
 const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
 
@@ -60,6 +63,9 @@ pub enum TimeError {
     /// The text is not a decimal number.
     #[error("{0:?} is not a time; write a decimal such as 2.5 or 1e-3, or inf")]
     Syntax(String),
+    /// The divisor of `/` or `%` is zero.
+    #[error("a time cannot be divided by zero")]
+    DivisionByZero,
 }
 
 impl Time {

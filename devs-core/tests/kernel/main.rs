@@ -14,6 +14,7 @@ mod structure;
 #[cfg(feature = "threads")]
 mod threads;
 mod time;
+mod timers;
 mod timing;
 
 use devs_core::{Engine, Formalism, Options};
