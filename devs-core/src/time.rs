@@ -4,6 +4,7 @@ mod convert;
 mod decimal;
 mod division;
 mod factor;
+mod past;
 mod rejection;
 mod timers;
 
@@ -13,6 +14,7 @@ use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 pub use convert::IntoTime;
 use factor::Factor;
+pub(crate) use past::PastTime;
 use rejection::reject;
 pub(crate) use rejection::{Rejection, catch_unwind};
 pub use timers::{TimerId, Timers};
@@ -166,12 +168,6 @@ impl Time {
         } else {
             Some(self)
         }
-    }
-
-    /// The difference of two instants of a run, which needs no check.
-    #[inline]
-    pub(crate) const fn since(self, earlier: Self) -> Self {
-        Self::of(self.ticks() - earlier.ticks())
     }
 
     #[inline]

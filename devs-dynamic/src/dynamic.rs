@@ -61,6 +61,12 @@ pub trait Dynamic: Ports + Debug {
         Time::INFINITY
     }
 
+    /// e in the total state that this model itself starts in, as for an
+    /// [atomic one](devs_core::Atomic::initial_elapsed). Its components have their own.
+    fn initial_elapsed(&self) -> Time {
+        Time::ZERO
+    }
+
     /// λ: output on the model's own ports, and [to its components](Outputs::send_to).
     #[doc(alias("λ", "lambda"))]
     fn output(&self, out: &mut Outputs<Self>) {
@@ -118,6 +124,10 @@ impl<D: Dynamic> Behaviour for Executive<D> {
 
     fn time_advance(&self) -> Time {
         self.0.time_advance()
+    }
+
+    fn initial_elapsed(&self) -> Time {
+        self.0.initial_elapsed()
     }
 
     fn output(&self, outputs: RawOutputs<'_>) {

@@ -99,9 +99,10 @@ impl<'a> Component<'a> {
         (self.node().contents.behaviour?.state() as &dyn Any).downcast_ref()
     }
 
-    /// The time of its last transition, or of its start.
+    /// The time of its last transition. Before the first, that of its start less its
+    /// [initial elapsed time](crate::Atomic::initial_elapsed), but at least zero.
     pub fn last_time(&self) -> Time {
-        self.node().last
+        self.node().last.or_zero()
     }
 
     /// The time of its own next internal transition, as of the end of its last one.

@@ -5,7 +5,7 @@ use super::disorder::Disorder;
 use crate::error::{Error, ErrorKind};
 use crate::model::{Behaviour, Changes, PartRef, Transition};
 use crate::port::{ComponentId, PortMessage, Scope};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// Where a component is in its engine. It holds until the component, or a model around it, is
 /// removed, replaced or detached; after that it may stand for another component.
@@ -21,7 +21,7 @@ pub(crate) struct ComponentData<'a> {
     pub(crate) depth: u32,
     pub(crate) contents: PartRef<'a>,
     /// The times of its own last and next transition.
-    pub(crate) last: Time,
+    pub(crate) last: PastTime,
     pub(crate) next: Time,
 }
 

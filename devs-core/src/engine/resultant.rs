@@ -11,7 +11,7 @@ use crate::model::{
     Received, Rules, Sent, Timing, Transaction, Transition,
 };
 use crate::port::{ComponentKey, Interface, PortMessage, Ports};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// Turns a coupled model, static or dynamic, into an atomic model with the same ports and behaviour.
 ///
@@ -236,7 +236,8 @@ fn own_transition(
     let has_input = !input.own.is_empty() || !input.observed.is_empty();
     if let Some(executive) = inside.executive.as_deref_mut().filter(|_| imminent || has_input) {
         let edits = Transaction::new(&mut inside.wiring, &mut inside.parts, rules, None);
-        let transition = (Transition::of(imminent, has_input), timer.elapsed);
+        let transition =
+            (Transition::of(imminent, has_input), PastTime::before(rules.now, timer.elapsed));
         let (next, _) = edits.transition(executive, transition, &input.own, &input.observed)?;
         *timer = Timing::started(next - rules.now);
     }

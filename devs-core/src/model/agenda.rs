@@ -6,12 +6,12 @@ use crate::mail::{Inbox, Outlets, Post};
 use crate::port::Interface;
 use crate::schedule::Queue;
 use crate::table::Index;
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// A component's ports and times.
 pub struct StepRow {
     pub(crate) interface: Arc<Interface>,
-    pub(crate) last: Time,
+    pub(crate) last: PastTime,
     pub(crate) next: Time,
     pub(crate) outlets: Outlets,
 }
@@ -33,7 +33,7 @@ impl Agenda {
         now: Time,
         advance: Time,
     ) {
-        station.last = now;
+        station.last = PastTime::at(now);
         if !advance.is_finite() {
             station.next = Time::INFINITY;
         } else if advance.is(Time::ZERO) {

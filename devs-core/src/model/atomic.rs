@@ -46,6 +46,14 @@ pub trait Atomic: Ports + Debug {
         Time::INFINITY
     }
 
+    /// e in the total state (s, e) that the model starts in: how long it has been in s already.
+    ///
+    /// Its first internal transition comes that much sooner, and an external one before that counts
+    /// it in `elapsed`. More than the time advance is an error. It is asked once, at the start.
+    fn initial_elapsed(&self) -> Time {
+        Time::ZERO
+    }
+
     /// λ: the output, just before an internal or confluent transition.
     ///
     /// It must depend on the state alone, because a [`resultant`](crate::resultant()) asks for it
@@ -112,6 +120,10 @@ impl<A: Atomic> Behaviour for Erased<A> {
 
     fn time_advance(&self) -> Time {
         self.0.time_advance()
+    }
+
+    fn initial_elapsed(&self) -> Time {
+        self.0.initial_elapsed()
     }
 
     #[inline(always)]

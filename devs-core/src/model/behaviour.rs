@@ -72,6 +72,11 @@ pub trait Behaviour: Any + Send {
     /// ta. It is asked once, at the start; later ones are returned by the transitions.
     fn time_advance(&self) -> Time;
 
+    /// e at the start. It is asked once, beside ta.
+    fn initial_elapsed(&self) -> Time {
+        Time::ZERO
+    }
+
     /// λ.
     fn output(&self, outputs: RawOutputs<'_>);
 

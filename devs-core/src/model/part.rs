@@ -12,7 +12,7 @@ use super::wiring::Wiring;
 use crate::error::{Context, Error, ErrorKind};
 use crate::port::{ComponentId, Interface, Ports};
 use crate::table::grow_to;
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// A model of any kind with its type erased, including its components and timers.
 pub struct Part {
@@ -37,14 +37,31 @@ impl Timing {
         Self { elapsed: Time::ZERO, remaining: advance }
     }
 
-    pub(crate) fn at(now: Time, last: Time, next: Time) -> Self {
-        Self { elapsed: now - last, remaining: next - now }
+    /// Of a model that starts in the total state (s, e).
+    #[inline]
+    pub(crate) fn first(elapsed: Time, advance: Time) -> Result<Self, Error> {
+        let remaining = advance.checked_sub(elapsed).ok_or_else(|| {
+            let fault = if elapsed.is_finite() {
+                format!("is past its time advance of {advance}")
+            } else {
+                "must be finite".to_owned()
+            };
+            Error::new(
+                ErrorKind::InvalidTime,
+                format!("its elapsed time at the start, {elapsed}, {fault}"),
+            )
+        })?;
+        Ok(Self { elapsed, remaining })
+    }
+
+    pub(crate) fn at(now: Time, last: PastTime, next: Time) -> Self {
+        Self { elapsed: last.saturating_elapsed(now), remaining: next - now }
     }
 
     /// The times of the last and the next transition. [`Part::prepare`] has made sure that they exist.
     #[inline]
-    pub(crate) fn times(self, now: Time) -> (Time, Time) {
-        (now - self.elapsed, now + self.remaining)
+    pub(crate) fn times(self, now: Time) -> (PastTime, Time) {
+        (PastTime::before(now, self.elapsed), now + self.remaining)
     }
 }
 

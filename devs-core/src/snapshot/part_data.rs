@@ -42,6 +42,9 @@ impl PartData {
             }
             _ => return Err("its state and its structure are not of one kind of model"),
         };
+        if self.timer.is_some_and(|(elapsed, _)| !elapsed.is_finite()) {
+            return Err("its elapsed time is infinite");
+        }
         let timer = self.timer.map(|(elapsed, remaining)| Timing { elapsed, remaining });
         let id = self.id.map_or(ComponentId::UNSET, ComponentId);
         Ok(Part { id, timer: timer.unwrap_or(Timing::UNSET), ..part })

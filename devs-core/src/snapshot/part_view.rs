@@ -52,7 +52,7 @@ impl<'a> PartView<'a> {
         self.behaviour()?;
         let timer = match self.0 {
             Source::Running(component, now) => {
-                Timing::at(now, component.last_time(), component.next_time())
+                Timing::at(now, component.node().last, component.next_time())
             }
             Source::Held(part) => part.timer,
         };

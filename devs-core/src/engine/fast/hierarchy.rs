@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::mail::{Inbox, Island, Outlets};
 use crate::model::{Members, Part, PartRef, Parts, StepRow, Timing};
 use crate::table::{Index, NONE, grow_to, put};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// An island while its components are installed.
 #[derive(Default)]
@@ -92,7 +92,7 @@ impl Fast {
             None => (
                 &mut landing.vertices,
                 interface.inputs + interface.outputs,
-                (Time::ZERO, Time::INFINITY),
+                (PastTime::default(), Time::INFINITY),
             ),
         };
         self.timers += usize::from(model.is_some());

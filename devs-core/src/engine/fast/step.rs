@@ -220,8 +220,8 @@ impl Fast {
         let stand_in = Wiring::fixed(group.wiring.scope, "", group.wiring.interface.clone());
         let mut wiring = std::mem::replace(&mut group.wiring, stand_in);
         let slot = &mut self.slots[host as usize];
-        let (elapsed, mut model) =
-            (now - slot.station.last, slot.model.take().expect("a dynamic model has a state"));
+        let (last, mut model) =
+            (slot.station.last, slot.model.take().expect("a dynamic model has a state"));
         let mut last_id = self.last_id;
 
         let (own, observed) =
@@ -236,7 +236,7 @@ impl Fast {
             .collect();
         let mut members = Hosted { engine: self, host };
         let edits = Transaction::new(&mut wiring, &mut members, rules, Some(&mut last_id));
-        let result = edits.transition(&mut *model, (kind, elapsed), &own, &observed);
+        let result = edits.transition(&mut *model, (kind, last), &own, &observed);
 
         self.last_id = last_id;
         self.agenda.post.store = store;

@@ -185,16 +185,20 @@ impl Fast {
             let slot = &self.slots[index as usize];
             (
                 kind,
-                now - slot.station.last,
+                slot.station.last,
                 &*slot.station.interface,
                 self.agenda.post.posted(index).messages(),
             )
         });
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
         let run = |workers: &Workers| {
-            workers.run(&mut jobs, |(model, (kind, elapsed, interface, input))| {
+            workers.run(&mut jobs, |(model, (kind, last, interface, input))| {
                 Context::call(now, |context| {
-                    model.transition(*kind, *elapsed, &RawInputs::listed(interface, context, input))
+                    model.transition(
+                        *kind,
+                        last.elapsed(now),
+                        &RawInputs::listed(interface, context, input),
+                    )
                 })
             })
         };

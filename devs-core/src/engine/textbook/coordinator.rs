@@ -142,9 +142,8 @@ impl Coordinator {
         let (t, x, observed) = (rules.now, take(&mut executive.input), take(&mut self.observed));
         self.children.now = t;
         let edits = Transaction::new(&mut self.wiring, &mut self.children, rules, Some(last_id));
-        let elapsed = t - executive.last_time;
         let (next_time, changes) =
-            edits.transition(&mut *executive.model, (kind, elapsed), &x, &observed)?;
+            edits.transition(&mut *executive.model, (kind, executive.last_time), &x, &observed)?;
         executive.reschedule(t, next_time);
         Ok(changes)
     }

@@ -11,7 +11,7 @@ use crate::model::{
     Behaviour, Changes, Formalism, MOST_RECURSIVE_LEVELS, Model, Part, Rules, Transition,
 };
 use crate::port::{AnyMessage, ComponentId, PortMessage, Scope};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// Drives the processor of the top model from event to event.
 ///
@@ -217,7 +217,7 @@ impl Executor for RootCoordinator {
         let (id, processor) = (ComponentId(place.0), self.find(place));
         let (last, next) = processor
             .simulator()
-            .map_or((Time::ZERO, Time::INFINITY), |s| (s.last_time, s.next_time));
+            .map_or((PastTime::default(), Time::INFINITY), |s| (s.last_time, s.next_time));
         let parent = self.parents.get(&id).map(|&(parent, d)| (Place(parent.0), d));
         ComponentData {
             id,

@@ -8,14 +8,14 @@ use crate::error::{Context, Error};
 use crate::mail::{Outbox, RawInputs};
 use crate::model::{Behaviour, Part, Timing, Transition};
 use crate::port::{ComponentId, Interface, PortMessage};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// Runs one atomic model, or the own state of a dynamic coupled model.
 pub struct Simulator {
     pub(super) id: ComponentId,
     pub(super) interface: Arc<Interface>,
     pub(super) model: Box<dyn Behaviour>,
-    pub(super) last_time: Time,
+    pub(super) last_time: PastTime,
     pub(super) next_time: Time,
     /// Whether it acts by itself in this step. Under Classic DEVS that takes more than tn = t.
     pub(super) imminent: bool,
@@ -45,10 +45,10 @@ impl Simulator {
         }
     }
 
-    /// tl: the time of the last transition.
+    /// tl: the time of the last transition, or zero if that lies before the run.
     #[doc(alias = "tl")]
     pub fn last_time(&self) -> Time {
-        self.last_time
+        self.last_time.or_zero()
     }
 
     /// tn: the time of the next internal transition.
@@ -73,11 +73,10 @@ impl Simulator {
     pub(super) fn transition(&mut self, t: Time) -> Result<(), Error> {
         let x = take(&mut self.input);
         let kind = Transition::of(self.imminent, !x.is_empty());
-        let elapsed = t - self.last_time;
         let next_time = Context::call(t, |context| {
             t + self.model.transition(
                 kind,
-                elapsed,
+                self.last_time.elapsed(t),
                 &RawInputs::listed(&self.interface, context, &x),
             )
         })?;
@@ -86,7 +85,7 @@ impl Simulator {
     }
 
     pub(super) fn reschedule(&mut self, t: Time, next_time: Time) {
-        (self.last_time, self.next_time) = (t, next_time);
+        (self.last_time, self.next_time) = (PastTime::at(t), next_time);
         self.imminent = false;
         self.output.clear();
     }

@@ -34,7 +34,7 @@ pub(super) fn take_turn(
     let messages = Messages::InboxRef(InboxRef { post: &agenda.post, index, inbox });
     let inputs = RawInputs { interface: &station.interface, context, messages };
     let kind = Transition::of(imminent, inbox.count() > 0);
-    let advance = model.transition(kind, context.now().since(station.last), &inputs);
+    let advance = model.transition(kind, station.last.elapsed(context.now()), &inputs);
     agenda.reschedule(station, index, context.now(), advance);
 }
 
@@ -59,7 +59,7 @@ pub(super) fn act_alone(
     }
     let inputs = RawInputs::listed(&station.interface, context, &[]);
     let advance =
-        model.transition(Transition::Internal, context.now().since(station.last), &inputs);
+        model.transition(Transition::Internal, station.last.elapsed(context.now()), &inputs);
     agenda.reschedule(station, index, context.now(), advance);
     true
 }

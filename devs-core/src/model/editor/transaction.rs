@@ -7,7 +7,7 @@ use crate::model::behaviour::{Behaviour, DriverFactory, Transition};
 use crate::model::part::{Part, Rules};
 use crate::model::wiring::{Link, Member, Select, Stamp, Watch, Wiring};
 use crate::port::{ComponentId, ComponentKey, Direction, PortMessage};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 /// What the edits of one transition amount to.
 #[derive(Default)]
@@ -77,7 +77,7 @@ impl<'a> Transaction<'a> {
     pub(crate) fn transition(
         self,
         executive: &mut dyn Behaviour,
-        (kind, elapsed): (Transition, Time),
+        (kind, last): (Transition, PastTime),
         own: &[PortMessage],
         observed: &[ObservedMessage],
     ) -> Result<(Time, Changes), Error> {
@@ -88,6 +88,7 @@ impl<'a> Transaction<'a> {
                 context,
                 messages: Messages::Listed(own, observed),
             };
+            let elapsed = last.elapsed(context.now());
             let advance = match kind {
                 Transition::External => executive.transition(kind, elapsed, &inputs),
                 _ => executive.restructure(kind, elapsed, &inputs, editor),

@@ -241,7 +241,7 @@ impl Walk<'_> {
             self.reach(level + hidden)?;
         }
         if *timer == Timing::UNSET {
-            *timer = Timing::started(model.time_advance());
+            *timer = Timing::first(model.initial_elapsed(), model.time_advance())?;
         }
         // Times that cannot be represented raise their error here, where it gets the path.
         timer.times(self.rules.now);

@@ -91,7 +91,12 @@ impl Simulation {
         }
         let actor = |(place, kind)| {
             let node = self.engine.node(place);
-            Actor { id: node.id, place, kind, elapsed: self.clock.now - node.last }
+            Actor {
+                id: node.id,
+                place,
+                kind,
+                elapsed: node.last.saturating_elapsed(self.clock.now),
+            }
         };
         let mut actors: Vec<_> = self.engine.acting().into_iter().map(actor).collect();
         actors.sort_unstable_by_key(|actor| actor.id);
