@@ -16,7 +16,7 @@ pub use convert::IntoTime;
 use factor::Factor;
 pub(crate) use past::PastTime;
 use rejection::reject;
-pub(crate) use rejection::{Rejection, catch_unwind};
+pub(crate) use rejection::{Rejection, catch_unwind, is_caught};
 pub use timers::{TimerId, Timers};
 
 const TICKS_PER_UNIT: u128 = 1_000_000_000_000_000;
@@ -126,14 +126,27 @@ impl Time {
     }
 
     /// The value as a float, correct to within one unit in the last place.
+    #[inline]
     pub fn as_f64(self) -> f64 {
+        // Both operands are exact, so the quotient is correctly rounded.
+        if self.ticks() < 1 << 53 { self.low as i64 as f64 / 1e15 } else { self.large_as_f64() }
+    }
+
+    fn large_as_f64(self) -> f64 {
         if !self.is_finite() {
             return f64::INFINITY;
         }
-        let whole = (self.ticks() / TICKS_PER_UNIT) as u64;
+        // A unit is 2^15 · 5^15 ticks, and dividing one word is much the quicker.
+        let whole = match u64::try_from(self.ticks() >> 15) {
+            Ok(word) => word / 5_u64.pow(15),
+            Err(_) => (self.ticks() / TICKS_PER_UNIT) as u64,
+        };
         let fraction = (self.ticks() - u128::from(whole) * TICKS_PER_UNIT) as u64;
         if fraction == 0 {
             return whole as f64;
+        }
+        if !fraction.is_multiple_of(10) {
+            return whole as i64 as f64 + fraction as i64 as f64 / 1e15;
         }
         // Where the digits fit a float exactly, one division gives back the literal they came from.
         let (mut digits, mut scale) = (fraction, TICKS_PER_UNIT as u64);

@@ -76,8 +76,12 @@ fn rounded_ticks(value: f64) -> u128 {
     match (value as u64).checked_ilog10() {
         None => (scaled + (1 << (shift - 1))) >> shift,
         Some(power) => {
-            let unit = u128::from(10_u64.pow(power + 1));
-            ((scaled >> shift) + unit / 2) / unit * unit
+            let unit = 10_u64.pow(power + 1);
+            let raised = (scaled >> shift) + u128::from(unit / 2);
+            match u64::try_from(raised) {
+                Ok(word) => (word - word % unit).into(),
+                Err(_) => raised - raised % u128::from(unit),
+            }
         }
     }
 }
