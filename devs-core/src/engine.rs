@@ -9,6 +9,7 @@ mod disorder;
 mod executor;
 mod fast;
 mod resultant;
+mod rewiring;
 pub mod textbook;
 
 pub(crate) use clock::Clock;
@@ -20,4 +21,5 @@ pub(crate) use fast::Fast;
 #[cfg(feature = "threads")]
 pub(crate) use fast::Workers;
 pub use resultant::{Resultant, resultant};
+pub use rewiring::{CutCoupling, Rewiring};
 pub(crate) use textbook::RootCoordinator;

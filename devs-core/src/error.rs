@@ -8,7 +8,7 @@ mod context;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use catch::catch_panic;
+pub(crate) use catch::{catch_panic, raise};
 pub use context::Context;
 
 use crate::time::Time;

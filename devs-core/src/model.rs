@@ -9,6 +9,7 @@ mod behaviour;
 mod coupled;
 mod editor;
 mod executive;
+mod exhibit;
 mod formalism;
 mod function;
 mod kind;
@@ -21,8 +22,9 @@ pub(crate) use agenda::{Agenda, StepRow};
 pub use atomic::{Atomic, AtomicKind, erase};
 pub use behaviour::{AnyDriver, Behaviour, DriverFactory, State, Transition};
 pub use coupled::{Coupled, CoupledKind};
-pub(crate) use editor::{Changes, Members, Transaction};
+pub(crate) use editor::{Changes, EditLog, Members, Transaction};
 pub use editor::{Departure, Editor, Transit};
+pub use exhibit::{Exhibit, Figures, Picture};
 pub use formalism::Formalism;
 pub use function::Function;
 pub(crate) use function::Role;
@@ -34,4 +36,6 @@ pub(crate) use part::{
     Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, PartRef, Parts, Rules, Timing,
 };
 pub use wiring::Candidate;
-pub(crate) use wiring::{End, Link, Member, OWN, Received, Sent, Stamp, Watch, Wiring};
+pub(crate) use wiring::{
+    End, Link, Member, OWN, OrderedLink, Received, Sent, Stamp, Watch, Wiring,
+};

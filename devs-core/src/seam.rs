@@ -10,14 +10,16 @@
 //! - A checkpoint is made and restored through [`snapshot`].
 
 mod checking;
+mod partition;
 
 pub use checking::{declared_inputs, disturb, inject_by_index, total_states};
+pub use partition::{foreign_handle, new_id, port_address, share_instant, steps_at_now};
 
-pub use crate::engine::{Disorder, Place};
+pub use crate::engine::{CutCoupling, Disorder, Place, Rewiring};
 pub use crate::mail::{RawInputs, RawOutputs};
 pub use crate::model::{
-    AnyDriver, AtomicKind, Behaviour, CoupledKind, DriverFactory, Editor, HasComponents, Lift,
-    NetworkKind, Part, State, Transit,
+    AnyDriver, AtomicKind, Behaviour, CoupledKind, DriverFactory, Editor, Exhibit, Figures,
+    HasComponents, Lift, NetworkKind, Part, Picture, State, Transit,
 };
 pub use crate::port::{CloneProbe, Declaration, Elements, Interface, NotClone};
 pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
@@ -36,7 +38,7 @@ pub mod snapshot {
     };
 }
 
-use crate::engine::{Component, Port};
+use crate::engine::{Component, Coupling, Port};
 use crate::error::Error;
 use crate::port::{ComponentOutput, Direction, Message, OwnPort};
 use crate::run::{Options, Simulation};
@@ -55,6 +57,7 @@ pub fn driver_of(simulation: &Simulation) -> Option<&dyn Driver> {
 }
 
 /// The [index](Port::index) of one of a model's own ports.
+#[inline]
 pub fn port_index<M>(interface: &Interface, port: impl OwnPort<M>) -> Result<usize, Error> {
     interface.resolve(port.address().key).map(|(_, number)| number as usize)
 }
@@ -77,4 +80,24 @@ pub fn observed_outputs<T: Message>(
             port.carries::<T>().then_some((source, component, port))
         })
     })
+}
+
+/// A number that no other coupling of its model has, and that rises in the order of making.
+pub fn order_of(coupling: &Coupling<'_>) -> u64 {
+    coupling.order
+}
+
+/// Like [`Component::couplings`], with those to a port that a dynamic component lacks at present.
+pub fn all_couplings(model: Component<'_>) -> impl Iterator<Item = Coupling<'_>> {
+    model.all_couplings()
+}
+
+/// Whether both its ports exist at present, so that [`Component::couplings`] lists it.
+pub fn has_both_ports(coupling: &Coupling<'_>) -> bool {
+    coupling.has_both_ports()
+}
+
+/// What an atomic component shows a trace beyond its state.
+pub fn exhibit_of(component: Component<'_>) -> Option<Exhibit<'_>> {
+    behaviour_of(component)?.exhibit()
 }

@@ -19,6 +19,8 @@ pub(crate) struct Clock {
     /// The steps and transitions since time passed or input came.
     cascade: Cascade,
     limit: Cascade,
+    /// Whether input comes from other parts of the same model, and so belongs to the cascade.
+    is_shared: bool,
     /// Who acted, and how often, since the cascade passed the limit.
     suspects: HashMap<ComponentId, Suspect>,
     suspect_transitions: u64,
@@ -46,7 +48,7 @@ impl Clock {
             }
         };
         let (now, steps, cascade, suspects, suspect_transitions) = Default::default();
-        Self { now, steps, cascade, limit, suspects, suspect_transitions }
+        Self { now, steps, cascade, limit, is_shared: false, suspects, suspect_transitions }
     }
 
     #[inline]
@@ -58,7 +60,22 @@ impl Clock {
     }
 
     #[inline]
-    pub(crate) fn end_cascade(&mut self) {
+    pub(crate) fn note_input(&mut self) {
+        if !self.is_shared {
+            self.end_cascade();
+        }
+    }
+
+    pub(crate) fn share_instant(&mut self, steps: u64) {
+        (self.is_shared, self.cascade.steps) = (true, self.cascade.steps.max(steps));
+    }
+
+    pub(crate) fn cascade_steps(&self) -> u64 {
+        self.cascade.steps
+    }
+
+    #[inline]
+    fn end_cascade(&mut self) {
         self.cascade = Cascade::default();
     }
 

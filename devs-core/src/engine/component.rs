@@ -6,7 +6,7 @@ use std::fmt::{self, Debug, Display};
 
 use super::executor::{ComponentData, Executor, Place};
 use crate::mail::Mapping;
-use crate::model::{End, OWN, Wiring};
+use crate::model::{End, OWN, OrderedLink, Wiring};
 use crate::port::{ComponentId, Declaration, Direction, Interface, Message, PortKey};
 use crate::time::Time;
 
@@ -166,17 +166,23 @@ impl<'a> Component<'a> {
 
     /// The couplings inside it between ports that exist at present, in the order in which they were made.
     pub fn couplings(&self) -> impl Iterator<Item = Coupling<'a>> + use<'a> {
-        let parent = *self;
-        let end = move |End { member, port }, direction| {
-            let component = parent.member(member);
-            let present = component.wiring().is_none_or(|wiring| wiring.has_port(direction, port));
-            present.then(|| (component, component.port(direction, port)))
+        self.all_couplings().filter(Coupling::has_both_ports)
+    }
+
+    pub(crate) fn all_couplings(self) -> impl Iterator<Item = Coupling<'a>> {
+        self.wiring().into_iter().flat_map(Wiring::couplings).map(move |link| self.coupling(link))
+    }
+
+    pub(crate) fn coupling(
+        self,
+        OrderedLink { link, order, mapping }: OrderedLink<'a>,
+    ) -> Coupling<'a> {
+        let end = |End { member, port }, direction| {
+            let component = self.member(member);
+            (component, component.port(direction, port))
         };
-        self.wiring().into_iter().flat_map(Wiring::couplings).filter_map(move |coupling| {
-            let [from, to] = coupling.link.directions();
-            let (from, to) = (end(coupling.link.from, from)?, end(coupling.link.to, to)?);
-            Some(Coupling { from, to, mapping: coupling.mapping })
-        })
+        let [from, to] = link.directions();
+        Coupling { from: end(link.from, from), to: end(link.to, to), order, mapping }
     }
 }
 
@@ -200,7 +206,7 @@ pub struct Port<'a> {
 }
 
 impl<'a> Port<'a> {
-    fn new(interface: &'a Interface, direction: Direction, number: u32) -> Self {
+    pub(crate) fn new(interface: &'a Interface, direction: Direction, number: u32) -> Self {
         let key = interface.key(direction, number);
         Self { declaration: &interface.declarations[key.declaration as usize], key }
     }
@@ -248,6 +254,7 @@ impl Debug for Port<'_> {
 pub struct Coupling<'a> {
     from: (Component<'a>, Port<'a>),
     to: (Component<'a>, Port<'a>),
+    pub(crate) order: u64,
     pub(crate) mapping: Option<&'a Mapping>,
 }
 
@@ -265,6 +272,12 @@ impl<'a> Coupling<'a> {
     /// Whether it carries a function that maps or filters messages.
     pub fn has_function(&self) -> bool {
         self.mapping.is_some()
+    }
+
+    pub(crate) fn has_both_ports(&self) -> bool {
+        [self.from, self.to].iter().all(|(component, port)| {
+            component.wiring().is_none_or(|it| it.has_port(port.direction(), port.index() as u32))
+        })
     }
 }
 

@@ -68,6 +68,11 @@ pub(crate) trait Executor: Send {
     /// The oldest coupled model whose handles have this scope; its clones share it.
     fn owner(&self, scope: Scope) -> Option<Place>;
 
+    /// The last id given to a component.
+    fn last_id(&self) -> ComponentId;
+
+    fn new_id(&mut self) -> ComponentId;
+
     /// The number of components.
     fn size(&self) -> usize;
 

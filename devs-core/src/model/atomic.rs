@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 
 use super::behaviour::{Behaviour, State, Transition};
+use super::exhibit::Exhibit;
 use super::kind::Lift;
 use super::part::Part;
 use crate::error::Context;
@@ -89,6 +90,11 @@ pub trait Atomic: Ports + Debug {
     }
 
     #[doc(hidden)]
+    fn __exhibit(&self) -> Option<Exhibit<'_>> {
+        None
+    }
+
+    #[doc(hidden)]
     fn __hidden_levels(&self) -> usize {
         0
     }
@@ -148,6 +154,10 @@ impl<A: Atomic> Behaviour for Erased<A> {
 
     fn duplicate(&self) -> Option<Box<dyn Behaviour>> {
         Some(Box::new(Self(self.0.__duplicate()?)))
+    }
+
+    fn exhibit(&self) -> Option<Exhibit<'_>> {
+        self.0.__exhibit()
     }
 
     fn hidden_levels(&self) -> usize {

@@ -7,6 +7,7 @@ use std::fmt::{self, Debug};
 
 use super::agenda::{Agenda, StepRow};
 use super::editor::Editor;
+use super::exhibit::Exhibit;
 use crate::error::Context;
 use crate::mail::{RawInputs, RawOutputs};
 use crate::time::Time;
@@ -106,6 +107,11 @@ pub trait Behaviour: Any + Send {
 
     /// The driver that this model cannot run without.
     fn driver(&self) -> Option<DriverFactory> {
+        None
+    }
+
+    /// What it shows a trace beyond its state.
+    fn exhibit(&self) -> Option<Exhibit<'_>> {
         None
     }
 

@@ -3,6 +3,7 @@
 mod components;
 mod couplings;
 mod departure;
+mod log;
 mod transaction;
 mod transit;
 
@@ -12,7 +13,8 @@ pub use departure::Departure;
 pub(crate) use transaction::{Changes, Transaction};
 pub use transit::Transit;
 
-use transaction::{Undo, UndoLog};
+pub(crate) use log::EditLog;
+use log::Undo;
 
 use super::part::{Part, Rules};
 use super::wiring::{Candidate, OWN, Select, Wiring};
@@ -39,7 +41,7 @@ pub struct Editor<'a> {
     /// Whether this is the first structure, whose parts are prepared with the model around them.
     building: bool,
     last_id: Option<&'a mut ComponentId>,
-    log: &'a mut UndoLog,
+    log: &'a mut EditLog,
 }
 
 impl Editor<'_> {

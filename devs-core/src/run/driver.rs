@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt::Display;
 
 use super::observer::{Event, Observers};
-use crate::engine::{Component, Coupling, Executor, Place};
+use crate::engine::{Component, Coupling, Executor, Place, Rewiring};
 use crate::error::{Context, Error, ErrorKind};
 use crate::model::{AnyDriver, Behaviour, Departure, DriverFactory};
 use crate::port::Message;
@@ -40,6 +40,17 @@ pub trait Driver: Any + Send {
         removed: &[Departure],
     ) -> Result<(), Error>;
 
+    /// Follows `restructured`, with what the same edits did to the model's couplings.
+    fn rewired(
+        &mut self,
+        world: &mut World<'_>,
+        model: Place,
+        rewiring: Rewiring<'_>,
+    ) -> Result<(), Error> {
+        let _ = (world, model, rewiring);
+        Ok(())
+    }
+
     /// The step is over. These components made a transition in it; those that were removed,
     /// replaced or detached afterwards, alone or inside another, are left out.
     fn stepped(&mut self, world: &mut World<'_>, places: &[Place]) -> Result<(), Error>;
@@ -69,6 +80,7 @@ pub struct World<'a> {
 
 impl World<'_> {
     /// The time on the clock.
+    #[inline]
     pub fn now(&self) -> Time {
         self.now
     }
@@ -79,11 +91,13 @@ impl World<'_> {
     }
 
     /// The component at a place.
+    #[inline]
     pub fn component(&self, place: Place) -> Component<'_> {
         Component { engine: &*self.engine, top_name: self.top_name, place }
     }
 
     /// The erased model at a place, unless that is a static coupled model.
+    #[inline]
     pub fn behaviour_mut(&mut self, place: Place) -> Option<&mut dyn Behaviour> {
         self.engine.behaviour_mut(place)
     }

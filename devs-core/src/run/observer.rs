@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::engine::{Component, Port};
+use crate::engine::{Component, Port, Rewiring};
 use crate::error::{BoxError, Error, ErrorKind};
 use crate::model::{Departure, Transition};
 use crate::port::Message;
@@ -20,6 +20,13 @@ pub trait Observer: Any + Send {
 
     /// Called for each event.
     fn event(&mut self, now: Time, event: &Event<'_>) -> Result<(), BoxError>;
+
+    /// Called just before `finish`, with the model as the run leaves it.
+    #[doc(hidden)]
+    fn __last_look(&mut self, now: Time, top: Component<'_>) -> Result<(), BoxError> {
+        let _ = (now, top);
+        Ok(())
+    }
 
     /// Called by [`Simulation::finish`](crate::Simulation::finish), also after a failed run.
     fn finish(&mut self, now: Time) -> Result<(), BoxError> {
@@ -82,6 +89,8 @@ pub enum Event<'a> {
         added: &'a [Component<'a>],
         /// The components that it lost, which took all inside them along.
         removed: &'a [Departure],
+        #[doc(hidden)]
+        rewiring: Rewiring<'a>,
     },
     /// A guard of a hybrid model has fired. The model is imminent in a step at this time.
     #[non_exhaustive]

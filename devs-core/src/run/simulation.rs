@@ -57,7 +57,7 @@ pub struct Simulation {
     name: String,
     formalism: Formalism,
     engine: Box<dyn Executor>,
-    clock: Clock,
+    pub(crate) clock: Clock,
     /// Injected messages by time, and then in the order of injection.
     inputs: BTreeMap<(Time, u64), PortMessage<'static>>,
     injected: u64,
@@ -68,8 +68,6 @@ pub struct Simulation {
     spare_driver: Option<Box<dyn Driver>>,
     phase: Phase,
     origin: Origin,
-    /// The last id given to a component.
-    last_id: ComponentId,
 }
 
 enum Phase {
@@ -134,7 +132,6 @@ impl Simulation {
             spare_driver,
             phase,
             origin,
-            last_id,
         };
         simulation.attempt(|simulation| simulation.need_driver(summary.driver))?;
         Ok(simulation)
@@ -145,7 +142,7 @@ impl Simulation {
         self.clock.now
     }
 
-    /// The number of steps made so far.
+    /// The number of steps completed so far.
     pub fn steps(&self) -> u64 {
         self.clock.steps
     }
@@ -162,6 +159,10 @@ impl Simulation {
 
     pub(crate) fn driver(&self) -> Option<&dyn Driver> {
         self.driver.as_deref().or(self.spare_driver.as_deref())
+    }
+
+    pub(crate) fn new_id(&mut self) -> ComponentId {
+        self.engine.new_id()
     }
 
     pub(crate) fn disturb(&mut self, disorder: Disorder) -> Result<(), Error> {

@@ -83,7 +83,7 @@ impl<W: Write + Send + 'static> Observer for TextTrace<W> {
             Event::Transition { component, kind, .. } => {
                 self.state(now, component, &kind.to_string())?
             }
-            Event::Restructured { component, added, removed } => {
+            Event::Restructured { component, added, removed, .. } => {
                 for gone in removed {
                     let verb = if gone.is_detached() { "detaches" } else { "removes" };
                     self.line(now, component, &format!("{verb} {}", gone.name()))?;

@@ -22,12 +22,17 @@ pub(crate) fn catch_unwind<R>(code: impl FnOnce() -> R) -> Result<R, Box<dyn Any
     result
 }
 
+/// Whether unwinding would end in [`catch_unwind`].
+pub(crate) fn is_caught() -> bool {
+    cfg!(panic = "unwind") && CAUGHT.get()
+}
+
 /// Unwinds. Under [`catch_unwind`] it prints nothing.
 #[cold]
 #[inline(never)]
 #[track_caller]
 pub(super) fn reject(error: TimeError) -> ! {
-    if cfg!(panic = "unwind") && CAUGHT.get() {
+    if is_caught() {
         panic::resume_unwind(Box::new(Rejection(format!("{error} ({})", Location::caller()))))
     }
     panic!("{error}")

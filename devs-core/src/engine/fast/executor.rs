@@ -123,6 +123,14 @@ impl Executor for Fast {
         (found == scope).then(|| place(index))
     }
 
+    fn last_id(&self) -> ComponentId {
+        self.last_id
+    }
+
+    fn new_id(&mut self) -> ComponentId {
+        self.last_id.advance()
+    }
+
     fn size(&self) -> usize {
         self.slots.len() - self.vacant.len()
     }

@@ -65,7 +65,10 @@ impl Fast {
             return Ok(false);
         }
         self.relay(0)?;
-        clock.count(self.make_transitions(context, current));
+        let transitions = self.make_transitions(context, current);
+        if !context.failed() {
+            clock.count(transitions);
+        }
         Ok(!self.must_pause(goal, context))
     }
 
@@ -112,7 +115,10 @@ impl Fast {
             if context.failed() {
                 return Ok(false);
             }
-            clock.count(1 + self.serve_receivers(context, current));
+            let transitions = 1 + self.serve_receivers(context, current);
+            if !context.failed() {
+                clock.count(transitions);
+            }
             if self.must_pause(goal, context) {
                 return Ok(false);
             }

@@ -237,6 +237,14 @@ impl Executor for RootCoordinator {
         self.owners.get(&scope).map(|id| Place(id.0))
     }
 
+    fn last_id(&self) -> ComponentId {
+        self.last_id
+    }
+
+    fn new_id(&mut self) -> ComponentId {
+        self.last_id.advance()
+    }
+
     fn size(&self) -> usize {
         self.parents.len() + 1
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use compact_str::{CompactString, ToCompactString};
 
-use super::transaction::{Holder, Undo};
+use super::log::{Holder, Undo};
 use super::{Editor, Transit};
 use crate::error::{Error, ErrorKind};
 use crate::model::part::Part;
@@ -26,6 +26,7 @@ impl Editor<'_> {
     pub fn attach<M: Ports>(&mut self, name: impl Display, transit: &Transit) -> Handle<M> {
         let name = name.to_compact_string();
         self.handle(|editor| {
+            transit.check_here()?;
             let Some(mut part) = transit.lock().take() else {
                 let message =
                     format!("cannot attach {}: it has been attached already", transit.name());
@@ -159,7 +160,13 @@ impl Editor<'_> {
         let key = self.wiring.key(member);
         let (entry, stamp) = self.wiring.vacate(member);
         let part = self.members.take(member);
-        self.log.undo.push(Undo::Removed { key, entry, stamp, id: part.id, holder: hold(part) });
+        self.log.undo.push(Undo::Removed {
+            key,
+            entry,
+            stamp,
+            id: part.id,
+            holder: Some(hold(part)),
+        });
         stamp
     }
 }

@@ -1,7 +1,8 @@
 //! Edits to couplings, observed ports and the model's own ports.
 
 use super::Editor;
-use super::transaction::{Undo, toggle};
+use super::log::Undo;
+use super::transaction::toggle;
 use crate::error::{Error, ErrorKind};
 use crate::mail::Mapping;
 use crate::model::wiring::{End, Link, Mistake, OWN, Watch, Wiring};

@@ -1,12 +1,15 @@
 //! Makes the edits of one transition all or nothing.
 
-use super::{Departure, Editor, Members, Transit};
+use std::mem::take;
+
+use super::log::{EditLog, Holder, Undo};
+use super::{Departure, Editor, Members};
 use crate::error::{Context, Error, catch_panic};
-use crate::mail::{Mapping, Messages, ObservedMessage, RawInputs};
+use crate::mail::{Messages, ObservedMessage, RawInputs};
 use crate::model::behaviour::{Behaviour, DriverFactory, Transition};
-use crate::model::part::{Part, Rules};
-use crate::model::wiring::{Link, Member, Select, Stamp, Watch, Wiring};
-use crate::port::{ComponentId, ComponentKey, Direction, PortMessage};
+use crate::model::part::Rules;
+use crate::model::wiring::Wiring;
+use crate::port::{ComponentId, PortMessage};
 use crate::time::{PastTime, Time};
 
 /// What the edits of one transition amount to.
@@ -18,32 +21,8 @@ pub(crate) struct Changes {
     pub(crate) added: Vec<u32>,
     /// Components that were there before the transition and are gone.
     pub(crate) removed: Vec<Departure>,
+    pub(crate) log: EditLog,
     pub(crate) driver: Option<DriverFactory>,
-    /// The last id given to a component so far.
-    pub(crate) last_id: Option<ComponentId>,
-}
-
-#[derive(Default)]
-pub(super) struct UndoLog {
-    pub(super) undo: Vec<Undo>,
-    pub(super) driver: Option<DriverFactory>,
-}
-
-/// Where a part came from or went to.
-pub(super) enum Holder {
-    Log(Part),
-    Transit(Transit),
-}
-
-/// One elementary edit, with what it takes to reverse it.
-pub(super) enum Undo {
-    Added { key: ComponentKey, from: Option<Transit> },
-    Removed { key: ComponentKey, entry: Member, stamp: Stamp, id: ComponentId, holder: Holder },
-    Connected(Link, u64),
-    Disconnected(Link, u64, Option<Mapping>),
-    Watched(Watch),
-    Port(Direction, u32),
-    Select(Select),
 }
 
 pub(crate) struct Transaction<'a> {
@@ -101,7 +80,7 @@ impl<'a> Transaction<'a> {
         mut self,
         code: impl FnOnce(&Context, Editor<'_>) -> R,
     ) -> Result<(R, Changes), Error> {
-        let mut log = UndoLog::default();
+        let mut log = EditLog::after(self.wiring.edit().counter);
         let result = Context::call(self.rules.now, |context| {
             let editor = Editor {
                 wiring: self.wiring,
@@ -124,26 +103,36 @@ impl<'a> Transaction<'a> {
         }
     }
 
-    fn commit(&self, log: UndoLog) -> Changes {
+    fn commit(&self, mut log: EditLog) -> Changes {
         let mut changes =
             Changes { any: !log.undo.is_empty(), driver: log.driver, ..Changes::default() };
-        changes.last_id = self.last_id.as_deref().copied();
         let mut passing = std::collections::BTreeSet::new();
-        for undo in log.undo {
+        for undo in &mut log.undo {
             match undo {
-                Undo::Added { key, .. } if self.wiring.key(key.member) == key => {
-                    changes.added.push(key.member)
+                Undo::Added { key, from } => {
+                    *from = None;
+                    if self.wiring.key(key.member) == *key {
+                        changes.added.push(key.member);
+                    } else {
+                        passing.insert(*key);
+                    }
                 }
-                Undo::Added { key, .. } => drop(passing.insert(key)),
-                Undo::Removed { key, entry, id, holder, .. } if !passing.contains(&key) => {
-                    let detached = matches!(holder, Holder::Transit(_));
-                    changes.removed.push(Departure { id, name: entry.name, detached });
+                Undo::Removed { key, entry, id, holder, .. } => {
+                    let detached = matches!(holder.take(), Some(Holder::Transit(_)));
+                    if !passing.contains(key) {
+                        changes.removed.push(Departure {
+                            id: *id,
+                            name: take(&mut entry.name),
+                            detached,
+                        });
+                    }
                 }
-                Undo::Select(_) => changes.select = true,
+                Undo::Disconnected(_, _, mapping) => *mapping = None,
+                Undo::Select(select) => (*select, changes.select) = (Default::default(), true),
                 _ => {}
             }
         }
-        changes
+        Changes { log, ..changes }
     }
 
     fn reverse(&mut self, undo: Undo) {
@@ -156,10 +145,10 @@ impl<'a> Transaction<'a> {
                 }
             }
             Undo::Removed { key, entry, stamp, holder, .. } => {
-                let part = match holder {
+                let part = holder.and_then(|holder| match holder {
                     Holder::Log(part) => Some(part),
                     Holder::Transit(transit) => transit.lock().take(),
-                };
+                });
                 if let Some(part) = part {
                     self.wiring.occupy(key.member, entry, stamp);
                     self.members.insert(key.member, part);

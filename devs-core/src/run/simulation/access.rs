@@ -117,12 +117,14 @@ impl Simulation {
     /// Tells every observer that the run is over, so that it completes its files. Returns the first
     /// failure to do so.
     pub fn finish(&mut self) -> Result<(), Error> {
-        let now = self.now();
+        let (now, top) = (self.now(), super::top(&*self.engine, &self.name));
         let results: Vec<_> = self
             .observers
             .0
             .iter_mut()
-            .map(|observer| Observers::call(|| observer.finish(now)))
+            .map(|observer| {
+                Observers::call(|| observer.__last_look(now, top).and(observer.finish(now)))
+            })
             .collect();
         results.into_iter().collect::<Result<(), _>>().map_err(|error| self.complete(error))
     }

@@ -151,7 +151,7 @@ impl Simulation {
         let mut bag = Vec::new();
         while bag.len() < most && self.next_input() == self.clock.now {
             bag.extend(self.inputs.pop_first().map(|(_, letter)| letter));
-            self.clock.end_cascade();
+            self.clock.note_input();
         }
         bag.sort_by_key(|letter| letter.port);
         bag

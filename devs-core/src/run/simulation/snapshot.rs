@@ -41,7 +41,7 @@ impl<'a> Snapshot<'a> {
 
     /// How far the run has come.
     pub fn progress(self) -> Progress {
-        Progress { now: self.0.now(), steps: self.0.steps(), last_id: self.0.last_id.0 }
+        Progress { now: self.0.now(), steps: self.0.steps(), last_id: self.0.engine.last_id().0 }
     }
 
     /// The top model.

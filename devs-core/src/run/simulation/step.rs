@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::{Phase, Simulation, top};
-use crate::engine::{ComponentKind, Place};
+use crate::engine::{ComponentKind, Place, Rewiring};
 use crate::error::Error;
 use crate::model::{Changes, Transition};
 use crate::port::{ComponentId, Direction, PortMessage};
@@ -63,7 +63,7 @@ impl Simulation {
 
         let transitions = self.engine.transition()?;
         let executives = self.engine.executives_in_order();
-        self.clock.count(transitions + executives.len());
+        let transitions = transitions + executives.len();
         for actor in &actors {
             if self.top().at(actor.place).kind() == ComponentKind::Atomic {
                 self.report_transition(actor)?;
@@ -80,6 +80,7 @@ impl Simulation {
             self.observers
                 .tell(self.clock.now, &Event::StepEnd { top: top(&*self.engine, &self.name) })?;
         }
+        self.clock.count(transitions);
         Ok(())
     }
 
@@ -118,7 +119,6 @@ impl Simulation {
         let inside =
             if self.driver.is_some() { self.actors_inside(place, actors) } else { Vec::new() };
         let changes = self.engine.restructure(place)?;
-        self.last_id = changes.last_id.unwrap_or(self.last_id);
         let id = self.engine.node(place).id;
         if let Ok(position) = actors.binary_search_by_key(&id, |actor| actor.id) {
             self.report_transition(&actors[position])?;
@@ -137,13 +137,15 @@ impl Simulation {
             actors.retain(|actor| !gone.contains(&actor.id));
         }
         let component = top(&*self.engine, &self.name).at(place);
+        let rewiring = Rewiring(&changes.log);
         let added: Vec<_> = changes.added.iter().map(|&member| component.member(member)).collect();
         self.observers.tell(
             self.clock.now,
-            &Event::Restructured { component, added: &added, removed: &changes.removed },
+            &Event::Restructured { component, added: &added, removed: &changes.removed, rewiring },
         )?;
         let added: Vec<_> = added.iter().map(|component| component.place).collect();
         self.drive(|driver, world| driver.restructured(world, place, &added, &changes.removed))?;
+        self.drive(|driver, world| driver.rewired(world, place, rewiring))?;
         Ok(changes)
     }
 
