@@ -178,7 +178,17 @@ fn timers_that_are_reset_tens_of_thousands_of_times_fire_once_at_the_right_time(
         let delays = delays.iter().copied().map(Time::new).collect();
         let (inputs, outputs, reading, keeps_timer, fails_at) =
             (1, 1, Reading::Length, false, None);
-        Plan::Leaf(Habits { id, inputs, outputs, delays, fuel, reading, keeps_timer, fails_at })
+        Plan::Leaf(Habits {
+            id,
+            inputs,
+            outputs,
+            delays,
+            head_start: Time::ZERO,
+            fuel,
+            reading,
+            keeps_timer,
+            fails_at,
+        })
     };
     let mut top = Group { inputs: 1, outputs: 1, ..Group::default() };
     top.members = vec![leaf(0, &[0.1], 1200), leaf(1, &[0.7], 200), leaf(2, &[500.0], 1)];
@@ -199,6 +209,8 @@ fn the_generator_produces_the_situations_that_matter() {
         ("a tie", 60),
         ("a zero delay", 40),
         ("a timer reset", 40),
+        ("a first delay cut short", 30),
+        ("input for one that started with time elapsed", 25),
         ("fan-in", 40),
         ("fan-out", 60),
         ("a function on a coupling", 50),

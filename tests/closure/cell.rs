@@ -11,6 +11,8 @@ pub(crate) struct Habits {
     pub(crate) inputs: usize,
     pub(crate) outputs: usize,
     pub(crate) delays: Vec<Time>,
+    /// How long it has been in its first state, unless its first delay is shorter.
+    pub(crate) head_start: Time,
     /// The number of internal events after which it stays passive, so that every run ends.
     pub(crate) fuel: u32,
     pub(crate) reading: Reading,
@@ -59,6 +61,10 @@ impl Cell {
         let mut cell = Self { habits, memory, left: Time::INFINITY, transitions: 0 };
         cell.start_timer(Time::ZERO);
         cell
+    }
+
+    pub(crate) fn initial_elapsed(&self) -> Time {
+        self.habits.head_start.min(self.left)
     }
 
     /// Up to three messages, on ports in no particular order.

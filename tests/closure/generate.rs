@@ -35,6 +35,10 @@ fn cases_with(formalism: Formalism, palette: Palette) -> impl Strategy<Value = C
     (hierarchy(leaf(delay)), inputs).prop_map(move |(mut top, inputs)| {
         for (id, leaf) in top.leaves().into_iter().enumerate() {
             leaf.id = id;
+            // Such a case can reach the last instant, where no elapsed time has room for more.
+            if palette == FAR_APART {
+                leaf.head_start = Time::ZERO;
+            }
         }
         if formalism == Formalism::Classic {
             top.each_group(&mut |group| group.couplings.retain(|c| c.from.0 != c.to.0));
@@ -68,10 +72,23 @@ fn port_count() -> impl Strategy<Value = usize> {
 fn leaf(delay: BoxedStrategy<Time>) -> BoxedStrategy<Plan> {
     use Reading::*;
     let reading = select(&[PortByPort, PortByPort, WholeArrays, Backward, First, Length, Sum][..]);
-    (port_count(), 1..4_usize, vec(delay, 1..4), 0..7_u32, reading, any::<bool>())
-        .prop_map(|(inputs, outputs, delays, fuel, reading, keeps_timer)| {
+    let head_start = prop_oneof![2 => Just(Time::ZERO), 1 => delay.clone()];
+    let head_start =
+        head_start.prop_map(|time| if time < Time::new(9) { time } else { Time::TICK });
+    (port_count(), 1..4_usize, vec(delay, 1..4), 0..7_u32, reading, any::<bool>(), head_start)
+        .prop_map(|(inputs, outputs, delays, fuel, reading, keeps_timer, head_start)| {
             let (id, fails_at) = (0, None);
-            Plan::Leaf(Habits { id, inputs, outputs, delays, fuel, reading, keeps_timer, fails_at })
+            Plan::Leaf(Habits {
+                id,
+                inputs,
+                outputs,
+                delays,
+                head_start,
+                fuel,
+                reading,
+                keeps_timer,
+                fails_at,
+            })
         })
         .boxed()
 }

@@ -81,6 +81,10 @@ impl Atomic for Leaf {
         self.cell.left
     }
 
+    fn initial_elapsed(&self) -> Time {
+        self.cell.initial_elapsed()
+    }
+
     fn output(&self, out: &mut Outputs<Self>) {
         for (at, value) in self.cell.output() {
             with_port!(port = [Self::results, Self::words][at] of self.cell.habits.outputs => {

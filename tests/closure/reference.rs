@@ -78,7 +78,12 @@ struct Coupled<'a> {
 }
 
 enum Member<'a> {
-    Atomic { cell: Cell, last: Time },
+    /// The cell had been in its state for `head_start` at the time `last`.
+    Atomic {
+        cell: Cell,
+        last: Time,
+        head_start: Time,
+    },
     Coupled(Coupled<'a>),
 }
 
@@ -86,7 +91,8 @@ impl<'a> Coupled<'a> {
     fn new(plan: &'a Group) -> Self {
         let members = plan.members.iter().map(|member| match member {
             Plan::Leaf(habits) => {
-                Member::Atomic { cell: Cell::new(habits.clone()), last: Time::ZERO }
+                let cell = Cell::new(habits.clone());
+                Member::Atomic { head_start: cell.initial_elapsed(), cell, last: Time::ZERO }
             }
             Plan::Group(group) => Member::Coupled(Self::new(group)),
         });
@@ -175,7 +181,7 @@ impl<'a> Coupled<'a> {
 impl Member<'_> {
     fn next(&self) -> Time {
         match self {
-            Self::Atomic { cell, last } => *last + cell.left,
+            Self::Atomic { cell, last, head_start } => *last + (cell.left - *head_start),
             Self::Coupled(coupled) => coupled.next(),
         }
     }
@@ -196,8 +202,8 @@ impl Member<'_> {
     }
 
     fn transition(&mut self, imminent: bool, bags: &Bags, log: &mut Log) {
-        let (cell, last) = match self {
-            Self::Atomic { cell, last } => (cell, last),
+        let (cell, last, head_start) = match self {
+            Self::Atomic { cell, last, head_start } => (cell, last, std::mem::take(head_start)),
             Self::Coupled(coupled) => return coupled.transition(bags, log),
         };
         let kind = match (imminent, bags.iter().any(|bag| !bag.is_empty())) {
@@ -205,10 +211,15 @@ impl Member<'_> {
             (true, false) => Transition::Internal,
             (false, _) => Transition::External,
         };
-        let (elapsed, external) = (log.now - *last, kind == Transition::External);
+        let (elapsed, external) = (log.now - *last + head_start, kind == Transition::External);
         let long_bag = bags.iter().any(|bag| bag.len() > 1);
         log.count("a confluent transition", kind == Transition::Confluent);
         log.count("input for one that lost a tie", external && elapsed == cell.left);
+        log.count(
+            "input for one that started with time elapsed",
+            external && head_start > Time::ZERO,
+        );
+        log.count("a first delay cut short", imminent && head_start > Time::ZERO);
         log.count("a zero delay", imminent && elapsed == Time::ZERO);
         log.count("a timer reset", external && cell.left.is_finite() && !cell.habits.keeps_timer);
         log.count("a route of four couplings", bags.iter().flatten().any(|sent| sent.hops >= 4));
