@@ -19,8 +19,10 @@ mod statistics;
 
 pub use error::Error;
 pub use experiment::{Experiment, Failure, Failures, Outcome, Selection};
+/// A [`Stream`] is a generator of this crate.
+pub use rand;
 /// Every distribution here can be drawn from a [`Stream`].
 pub use rand_distr;
-pub use random::{Dist, RandomTimes, Stream, Streams};
+pub use random::{Dist, Draws, RandomTimes, Stream, Streams, Tabulated};
 pub use results::Results;
-pub use statistics::{Best, Comparison, Difference, Interval, Tally, TimeWeighted};
+pub use statistics::{Best, Comparison, Difference, Interval, Tally, TimeWeighted, WarmUp};

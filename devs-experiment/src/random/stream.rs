@@ -1,14 +1,21 @@
 //! Streams named by seed, replication and purpose.
 
+use std::cell::Cell;
 use std::convert::Infallible;
 use std::fmt;
 
+use rand::distr::uniform::{SampleRange, SampleUniform};
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng, TryRng};
+use rand::{Rng, RngExt, SeedableRng, TryRng};
 use rand_distr::Distribution;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use super::RandomTimes;
+use super::{RandomTimes, sharing};
+
+thread_local! {
+    /// The streams whose [`Streams::reseed`] is under way. Serde gives a nested value no context.
+    static RESEEDING: Cell<Option<Streams>> = const { Cell::new(None) };
+}
 
 /// All the random streams of one replication.
 ///
@@ -23,7 +30,7 @@ use super::RandomTimes;
 /// assert_eq!(streams.get("arrivals").uniform(), streams.get("arrivals").uniform());
 /// assert_ne!(streams.get("arrivals").uniform(), streams.get("service").uniform());
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Streams {
     seed: u64,
     replication: u64,
@@ -46,14 +53,17 @@ impl Streams {
         self.replication
     }
 
-    /// The stream for a purpose, at its start. Asking twice gives the same numbers twice.
+    /// The stream for a purpose, at its start. Asking twice gives the same numbers twice,
+    /// and within one replication of an experiment a warning on standard error.
     pub fn get(&self, purpose: &str) -> Stream {
-        Stream(Xoshiro256PlusPlus::seed_from_u64(self.within(purpose).key))
+        let key = self.within(purpose).key;
+        sharing::note_request(key, purpose);
+        Stream(Xoshiro256PlusPlus::seed_from_u64(key))
     }
 
     /// Durations from a distribution, drawn from the stream for a purpose.
     pub fn times<D: Distribution<f64>>(&self, purpose: &str, distribution: D) -> RandomTimes<D> {
-        RandomTimes::new(self.get(purpose), distribution)
+        RandomTimes::new(self.get(purpose), purpose, distribution)
     }
 
     /// A separate family of streams, so that each copy of a component can use the same purposes.
@@ -61,6 +71,40 @@ impl Streams {
         // The length goes first, so that ("ab", "c") and ("a", "bc") differ.
         let start = absorb(self.key, scope.len() as u64);
         Self { key: scope.bytes().map(u64::from).fold(start, absorb), ..*self }
+    }
+
+    /// Runs `restore`, and gives every [`Stream`] and `Streams` that it deserialises on this thread
+    /// new numbers, which depend on the saved ones and on `self`.
+    ///
+    /// So replications can start from one warm checkpoint, with
+    /// `streams.reseed(|| checkpoint.restore(model, &registry))`. Times that were drawn before the
+    /// checkpoint, such as that of the next arrival, stay as they are.
+    pub fn reseed<R>(&self, restore: impl FnOnce() -> R) -> R {
+        struct Outer(Option<Streams>);
+        impl Drop for Outer {
+            fn drop(&mut self) {
+                RESEEDING.set(self.0);
+            }
+        }
+        let _outer = Outer(RESEEDING.replace(Some(*self)));
+        restore()
+    }
+}
+
+impl<'de> Deserialize<'de> for Streams {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(rename = "Streams")]
+        struct Saved {
+            seed: u64,
+            replication: u64,
+            key: u64,
+        }
+        let Saved { seed, replication, key } = Saved::deserialize(deserializer)?;
+        Ok(match RESEEDING.get() {
+            Some(new) => Self { key: absorb(absorb(new.key, 0), key), ..new },
+            None => Self { seed, replication, key },
+        })
     }
 }
 
@@ -74,9 +118,9 @@ fn absorb(key: u64, word: u64) -> u64 {
 
 /// A sequence of random numbers (xoshiro256++), from [`Streams::get`].
 ///
-/// It is a `rand::Rng`, so all of `rand` and `rand_distr` works on it. A clone, or a copy restored
+/// It is a `rand::Rng`, so all of [`rand`] and [`rand_distr`] works on it. A clone, or a copy restored
 /// through serde, goes on from the same place.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Serialize)]
 #[serde(transparent)]
 pub struct Stream(Xoshiro256PlusPlus);
 
@@ -91,9 +135,29 @@ impl Stream {
         self.random()
     }
 
+    /// Draws a number from a range, such as `1..=6`.
+    ///
+    /// # Panics
+    ///
+    /// If the range is empty.
+    #[track_caller]
+    pub fn random_range<T: SampleUniform, R: SampleRange<T>>(&mut self, range: R) -> T {
+        RngExt::random_range(self, range)
+    }
+
     /// Is true with the given probability. It always uses one number, so designs stay in step.
     pub fn chance(&mut self, probability: f64) -> bool {
         self.uniform() < probability
+    }
+}
+
+impl<'de> Deserialize<'de> for Stream {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut saved = Xoshiro256PlusPlus::deserialize(deserializer)?;
+        Ok(Self(match RESEEDING.get() {
+            Some(new) => Xoshiro256PlusPlus::seed_from_u64(absorb(new.key, saved.next_u64())),
+            None => saved,
+        }))
     }
 }
 

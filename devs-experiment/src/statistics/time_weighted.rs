@@ -5,6 +5,8 @@ use std::fmt;
 use devs_core::{IntoTime, Time};
 use serde::{Deserialize, Serialize};
 
+use super::moments::widen;
+
 /// The time average of a level, such as the length of a queue.
 ///
 /// Each statistic covers the time from the end of the warm-up to the `now` that you give, and is
@@ -50,19 +52,26 @@ impl TimeWeighted {
     /// # Panics
     ///
     /// If `now` is before the last change.
+    #[inline]
     #[track_caller]
     pub fn set(&mut self, now: Time, level: f64) {
         assert!(now >= self.since, "a level set at {} cannot be set at {now}", self.since);
+        if now != self.since {
+            self.hold_until(now);
+        }
+        self.level = level;
+    }
+
+    fn hold_until(&mut self, now: Time) {
         let from = self.since.max(self.warm_up);
+        self.since = now;
         if now > from {
             let (held, span) = ((now - from).as_f64(), (now - self.warm_up).as_f64());
             let deviation = self.level - self.mean;
             self.mean += deviation * (held / span);
             self.squares += held * deviation * (self.level - self.mean);
-            let (min, max) = self.range.unwrap_or((self.level, self.level));
-            self.range = Some((min.min(self.level), max.max(self.level)));
+            widen(&mut self.range, self.level);
         }
-        (self.level, self.since) = (level, now);
     }
 
     /// The present level.

@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
 use devs_experiment::rand_distr::Pareto;
-use devs_experiment::{Dist, Streams, Tally};
+use devs_experiment::{Dist, Stream, Streams, Tally};
 use rand::Rng;
 
 use crate::{assert_near, assert_refused, restored};
@@ -62,6 +62,13 @@ fn each_distribution_has_the_mean_and_variance_of_its_formula() {
         (Dist::gamma(3.0, 6.0), 6.0, 12.0),
         (Dist::log_normal(5.0, 2.0), 5.0, 4.0),
         (Dist::weibull(2.0, 3.0), 1.5 * pi.sqrt(), 9.0 * (1.0 - pi / 4.0)),
+        (Dist::erlang(4, 6.0), 6.0, 9.0),
+        (Dist::pareto(12.0, 2.0), 24.0 / 11.0, 48.0 / 1210.0),
+        // A half-normal; the next three are from SciPy's `truncnorm`.
+        (Dist::truncated_normal(0.0, 1.0, 0.0, f64::INFINITY), (2.0 / pi).sqrt(), 1.0 - 2.0 / pi),
+        (Dist::truncated_normal(2.0, 3.0, 0.0, 6.0), 2.710523, 2.575865),
+        (Dist::truncated_normal(1.0, 1.0, 21.0, f64::INFINITY), 21.049753, 0.002463),
+        (Dist::truncated_normal(50.0, 2.0, 0.0, 10.0), 9.900494, 0.009853),
     ] {
         let mut times = Streams::new(1, 0).times("test", dist.unwrap());
         let tally: Tally = (0..COUNT).map(|_| times.draw().as_f64()).collect();
@@ -102,5 +109,52 @@ fn bad_parameters_are_named() {
     assert_refused(Dist::constant(f64::NAN), "NaN");
     assert_refused(Dist::log_normal(1.0, -1.0), "standard deviation");
     assert_refused(Dist::weibull(1.0, f64::INFINITY), "scale");
+    assert_refused(Dist::erlang(0, 1.0), "phases");
+    assert_refused(Dist::pareto(1.0, 0.0), "lowest value");
+    assert_refused(Dist::truncated_normal(1.0, 1.0, -1.0, 2.0), "not negative");
+    assert_refused(Dist::truncated_normal(1.0, 1.0, 2.0, f64::NAN), "NaN");
+    assert_refused(Dist::truncated_normal(1.0, 1.0, 2.0, 2.0), "apart");
+    assert_refused(Dist::truncated_normal(1.0, 1.0, 60.0, 61.0), "standard deviations");
     assert_refused(serde_json::from_str::<Dist>(r#"{"gamma":{"shape":0,"mean":1}}"#), "shape");
+}
+
+#[test]
+fn listed_values_come_as_often_as_their_weights_say() {
+    const COUNT: usize = 20_000;
+    let mut stream = Streams::new(1, 0).get("test");
+    let discrete = Dist::discrete([(7.0, 6.0), (9.0, 0.0), (1.0, 1.0), (3.0, 1.0)]);
+    let empirical = Dist::empirical([7.0, 3.0, 7.0, 7.0, 1.0, 7.0, 7.0, 7.0]);
+    for table in [discrete, empirical] {
+        let table = restored(&table.unwrap());
+        let draws: Vec<f64> = (0..COUNT).map(|_| stream.sample(&table)).collect();
+        for (value, share) in [(1.0, 0.125), (3.0, 0.125), (7.0, 0.75), (9.0, 0.0)] {
+            let found = draws.iter().filter(|&&draw| draw == value).count() as f64 / COUNT as f64;
+            assert_near(found, share, 4.0 * (share * (1.0 - share) / COUNT as f64).sqrt());
+        }
+    }
+    assert_refused(Dist::empirical([]), "number of values must be at least 1");
+    assert_refused(Dist::empirical([1.0, -2.0]), "the value at index 1");
+    assert_refused(Dist::discrete([(1.0, f64::NAN)]), "the weight at index 0");
+    assert_refused(Dist::discrete([(1.0, 0.0)]), "the sum of the weights");
+}
+
+#[test]
+fn a_stream_draws_from_a_range_without_an_import() {
+    let mut stream = Streams::new(1, 0).get("die");
+    let faces: HashSet<u8> = (0..200).map(|_| stream.random_range(1..=6)).collect();
+    assert_eq!(faces, (1..=6).collect());
+}
+
+#[test]
+fn reseeding_gives_each_replication_and_each_saved_stream_numbers_of_its_own() {
+    let warm = Streams::new(1, 0);
+    let saved = (warm.get("a"), warm.get("b"), warm);
+    let numbers = |(mut a, mut b, family): (Stream, Stream, Streams)| {
+        [a.next_u64(), b.next_u64(), family.get("c").next_u64()]
+    };
+    let reseeded = |index| numbers(Streams::new(1, index).reseed(|| restored(&saved)));
+    let all = [numbers(saved.clone()), reseeded(0), reseeded(1), reseeded(2)];
+    assert_eq!(all.iter().flatten().collect::<HashSet<_>>().len(), 12);
+    assert_eq!(reseeded(1), all[2]);
+    assert_eq!(numbers(restored(&saved)), all[0]);
 }
