@@ -145,7 +145,9 @@ fn read_resultant<M: Ports>(top: Component<'_>, visit: &mut dyn FnMut(Status<'_>
     let Some(resultant) = top.model::<Resultant<M>>() else { return };
     let now = top.last_time();
     seam::total_states(resultant, |path, state, elapsed, remaining| {
-        visit(Status { path: &path, state, last: now - elapsed, next: now + remaining });
+        // As `Component::last_time` does for a model that started with time elapsed.
+        let last = now.checked_sub(elapsed).unwrap_or_default();
+        visit(Status { path: &path, state, last, next: now + remaining });
     });
 }
 

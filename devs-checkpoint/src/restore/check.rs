@@ -61,7 +61,7 @@ fn check_trees(run: &Run) -> Checked {
     for (index, component) in run.components.iter().enumerate() {
         let runs = running[index].ok_or(FLAW)?;
         if runs {
-            let has_timer = component.timer.is_some_and(|(elapsed, _)| elapsed <= run.time);
+            let has_timer = component.timer.is_some();
             let has_started = component.id.is_some() && has_timer == component.state.is_some();
             require(has_started, "a running component lacks its id or its timer")?;
         }
