@@ -69,7 +69,7 @@ pub use devs_core::{
     CouplingEnd, CouplingStart, Departure, Direction, Engine, Error, ErrorKind, Event, Formalism,
     Handle, Input, Inputs, IntoTime, Message, Model, Network, Observer, ObserverHandle, Options,
     Output, Outputs, OwnPort, Port, PortArray, Ports, Recording, Resultant, Simulation, Stop,
-    TextTrace, Time, TimeError, Transition, ports, resultant, textbook,
+    TextTrace, Time, TimeError, TimerId, Timers, Transition, ports, resultant, textbook,
 };
 
 #[cfg(feature = "check")]
@@ -127,6 +127,10 @@ mod manual {
     mod experiments {}
     #[doc = include_str!("../docs/input-files.md")]
     mod input_files {}
+    #[doc = include_str!("../docs/gdevs.md")]
+    mod gdevs {}
+    #[doc = include_str!("../docs/other-tools.md")]
+    mod other_tools {}
     #[doc = include_str!("../docs/real-time.md")]
     mod real_time {}
     #[doc = include_str!("../docs/reports.md")]
