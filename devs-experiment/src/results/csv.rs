@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use devs_output::guard_cell;
+
 use super::{INDEX_COLUMN, Results};
 
 impl Results {
@@ -12,10 +14,10 @@ impl Results {
         let mut csv = csv::Writer::from_writer(writer);
         let factors = self.factors.iter().map(String::as_str);
         let header = factors.chain([INDEX_COLUMN]).chain(self.measures());
-        csv.write_record(header.map(as_text)).map_err(into_io)?;
+        csv.write_record(header.map(|name| guard_cell(name).into_owned())).map_err(into_io)?;
         for design in &self.designs {
             for (index, row) in &design.replications {
-                let levels = design.levels.iter().map(|level| as_text(level));
+                let levels = design.levels.iter().map(|level| guard_cell(level).into_owned());
                 let values = (0..self.measures.len())
                     .map(|measure| row.get(measure).map(|v| v.to_string()).unwrap_or_default());
                 let record = levels.chain([index.to_string()]).chain(values);
@@ -24,12 +26,6 @@ impl Results {
         }
         csv.flush()
     }
-}
-
-fn as_text(cell: &str) -> String {
-    let formula = cell.trim_start().starts_with(['=', '+', '-', '@']);
-    let number = cell.parse::<f64>().is_ok_and(f64::is_finite);
-    if formula && !number { format!("'{cell}") } else { cell.into() }
 }
 
 /// Keeps the kind, which csv's own conversion loses, so that callers can tell a closed pipe.
