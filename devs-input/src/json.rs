@@ -13,14 +13,15 @@ use serde::de::DeserializeOwned;
 use crate::{Error, Text};
 pub(crate) use fault::Fault;
 use node::Node;
-pub(crate) use number::{forward_numbers, visit_number};
+pub(crate) use number::{forward_numbers, is_time, visit_number};
 
 impl Text {
     /// Reads the text as strict JSON, nested at most 64 deep.
     ///
     /// A key given twice is refused. Mark your types `#[serde(deny_unknown_fields)]`, and a misspelt
     /// key is refused too, with the nearest right one. A count may be written `3.0`, and a number
-    /// `"2.5"`. A `String` takes a number as written, with all its digits.
+    /// `"2.5"`. A `String` takes a number as written, with all its digits, and a
+    /// [`Time`](devs_core::Time) takes it to the nearest tick.
     ///
     /// ```
     /// #[derive(Debug, serde::Deserialize)]
@@ -36,9 +37,12 @@ impl Text {
     /// );
     /// ```
     pub fn json<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        if self.is_sheet() {
+            return Err(self.error("the file is a workbook, but JSON is expected here"));
+        }
         let root = Node::root(syntax::check(self)?);
         root.read(std::marker::PhantomData).map_err(|fault| {
-            let at = fault.place().unwrap_or(root.address());
+            let at = fault.address.unwrap_or(root.address());
             self.locate(at, fault).in_field(&root.path_to(at))
         })
     }

@@ -2,7 +2,8 @@
 //!
 //! A file becomes a [`Text`], whatever its encoding and line ends. From there it is read as
 //! [JSON](Text::json) or as a [table of timed rows](Text::table). Every [`Error`] names the file,
-//! the place and, where there is one, the likely fix.
+//! the place and, where there is one, the likely fix. With the feature `workbook`, a sheet of an
+//! xlsx or ods file becomes a text too.
 //!
 //! ```
 //! use devs_input::Text;
@@ -15,13 +16,17 @@
 //! # Ok::<(), devs_input::Error>(())
 //! ```
 
+mod decimal;
 mod error;
 mod json;
 mod suggest;
 mod table;
 mod text;
+mod time_column;
 
+pub use decimal::nearest_time;
 pub use error::Error;
 pub use suggest::did_you_mean;
 pub use table::{Row, Table};
 pub use text::{Decoder, Text};
+pub use time_column::{DateOrder, TimeColumn, TimeUnit};

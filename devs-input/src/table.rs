@@ -1,63 +1,104 @@
 //! Tables of timed rows.
+//!
+//! A table keeps only where each row starts in the text, and splits a row again when it is asked
+//! for a cell. It is made in two passes. The first finds the rows, and learns from whole columns
+//! what single cells leave open: the decimal mark, and the order of day and month. The second reads
+//! every time, so that none can fail later.
 
+mod body;
+mod calendar;
 mod deserializer;
 mod header;
+mod moment;
 mod number;
 mod records;
+mod row;
 
-use std::fmt;
-use std::str::FromStr;
+use std::borrow::Cow;
 
 use devs_core::Time;
-use serde::de::DeserializeOwned;
 
 use crate::error::quoted;
-use crate::{Error, Text, did_you_mean};
+use crate::time_column::DateOrder;
+use crate::{Error, Text, did_you_mean, nearest_time};
+use calendar::Calendar;
 use header::Header;
-use number::Marks;
-use records::Record;
+use moment::Moment;
+use number::{Marks, is_number};
+use records::{Cell, Cells};
+pub use row::Row;
 
-/// The rows of a CSV file that has a `time` column, in time order.
+/// The rows of a CSV file or a sheet that has a time column, in time order.
 #[derive(Debug)]
 pub struct Table<'a> {
     text: &'a Text,
     header: Header,
+    /// A column `date`, which completes the clock times of the time column.
+    date: Option<usize>,
     marks: Vec<Marks>,
-    records: Vec<Record<'a>>,
-    times: Vec<Time>,
+    /// Present if the times are clock times or dates.
+    calendar: Option<Calendar>,
+    starts: Vec<Start>,
+    unescaped: Unescaped,
+}
+
+#[derive(Debug)]
+struct Start {
+    offset: u32,
+    line: u32,
+}
+
+/// The cells that do not stand in the text as they read, one after another.
+#[derive(Debug, Default)]
+struct Unescaped {
+    texts: String,
+    /// For each, its offset in the file and in `texts`.
+    offsets: Vec<(u32, u32)>,
 }
 
 impl Text {
-    /// Reads the text as a table with a `time` column and the further `columns`.
+    /// Reads the text as a table with a time column and the further `columns`.
     ///
     /// The header may stand below a title, in any case and order, among other columns. Cells are
     /// separated by commas, semicolons, tabs, bars or spaces, and decimals have a point or a comma.
-    /// Empty rows, comments and a row of units are passed over. A time that is ambiguous, or
-    /// earlier than the one above it, is an error.
+    /// Empty rows, comments and a row of units are passed over; any other line is a row or an error.
+    /// A time that is ambiguous, or earlier than the one above it, is an error. For clock times and
+    /// dates, see [`with_time_column`](Self::with_time_column).
     pub fn table(&self, columns: &[&str]) -> Result<Table<'_>, Error> {
-        let (header, rest) = Header::find(self, columns)?;
-        let mut records = Vec::new();
-        for record in rest {
-            let record = record.map_err(|(line, problem)| self.error(problem).on_line(line))?;
-            if !header.is_decoration(&record, records.is_empty()) {
-                header.check_width(self, &record)?;
-                records.push(record);
+        if u32::try_from(self.as_str().len()).is_err() {
+            return Err(self.error("the table is over the limit of 4 GiB"));
+        }
+        let (mut header, rest) = Header::find(self, columns)?;
+        // A row takes two bytes at least. Growing the list would take up to three times its size.
+        let mut starts = Vec::with_capacity(rest.lines().count().min(rest.len().div_ceil(2)));
+        let unlearnt =
+            if self.is_sheet() { Marks::of_sheet() } else { Marks::new(header.separator) };
+        let mut marks = vec![unlearnt; header.names.len() + 1];
+        let mut unescaped = Unescaped::default();
+        body::each_row(self, &mut header, rest, |record, line| {
+            starts.push(Start { offset: self.offset_of(record.source), line: line as u32 });
+            for (cell, marks) in record.cells.iter().zip(&mut marks) {
+                marks.learn(cell.text);
+                if let Cow::Owned(text) = cell.unescaped() {
+                    let offsets = (self.offset_of(cell.text), unescaped.texts.len() as u32);
+                    unescaped.offsets.push(offsets);
+                    unescaped.texts += &text;
+                }
             }
-        }
-        let mut marks = vec![Marks::new(header.separator); header.names.len()];
-        for record in &records {
-            marks.iter_mut().zip(&record.cells).for_each(|(marks, cell)| marks.learn(cell));
-        }
-        let mut table = Table { text: self, header, marks, records, times: Vec::new() };
-        for index in 0..table.records.len() {
-            let time = Row { table: &table, index }.read_time()?;
-            table.times.push(time);
-        }
+        })?;
+        let mut table =
+            Table { text: self, header, date: None, marks, calendar: None, starts, unescaped };
+        table.choose_calendar()?;
+        table.check_times()?;
         Ok(table)
+    }
+
+    fn offset_of(&self, part: &str) -> u32 {
+        (part.as_ptr().addr() - self.as_str().as_ptr().addr()) as u32
     }
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
     /// The names in the header, in lower case and without a unit in brackets.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
         self.header.names.iter().map(String::as_str).filter(|name| !name.is_empty())
@@ -65,7 +106,7 @@ impl Table<'_> {
 
     /// The rows, in file order.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
-        (0..self.times.len()).map(|index| Row { table: self, index })
+        (0..self.starts.len()).map(|index| Row { table: self, index })
     }
 
     fn column(&self, name: &str) -> Result<usize, Error> {
@@ -75,92 +116,116 @@ impl Table<'_> {
             self.text.error(message).on_line(self.header.line)
         })
     }
-}
 
-/// One row of a [`Table`]. Columns are found by name, in any case.
-#[derive(Clone, Copy)]
-pub struct Row<'a> {
-    table: &'a Table<'a>,
-    index: usize,
-}
-
-impl<'a> Row<'a> {
-    /// The time in the `time` column.
-    pub fn time(self) -> Time {
-        self.table.times[self.index]
+    fn cells(&self, row: usize) -> Cells<'a> {
+        Cells::new(&self.text.as_str()[self.starts[row].offset as usize..], self.header.separator)
     }
 
-    /// The line of the file on which the row starts, counted from 1.
-    pub fn line(self) -> usize {
-        self.table.records[self.index].line
+    fn cell(&self, row: usize, column: usize) -> Cell<'a> {
+        self.cells(row).nth(column).unwrap_or_default()
     }
 
-    /// A cell's text, without the spaces around it. It may be empty.
-    pub fn text(self, column: &str) -> Result<&'a str, Error> {
-        Ok(self.cell(self.table.column(column)?))
-    }
-
-    /// A cell as an integer, a float or a [`Time`].
-    pub fn number<T: FromStr<Err: fmt::Display>>(self, column: &str) -> Result<T, Error> {
-        let index = self.table.column(column)?;
-        let digits = self.digits(index).map_err(|problem| self.error(column, problem))?;
-        let whole = || digits.parse::<f64>().ok()?.to_string().parse().ok();
-        digits.parse().or_else(|error| {
-            // Spreadsheets write the count 3 as 3.0 or 3E+00.
-            let exact = digits.bytes().filter(u8::is_ascii_digit).count() <= 15;
-            let message = format!("cannot use {}: {error}", quoted(self.cell(index)));
-            whole().filter(|_| exact).ok_or_else(|| self.error(column, message))
-        })
-    }
-
-    /// The row as a struct whose fields name columns. An empty cell is `None` in an `Option`.
-    ///
-    /// ```
-    /// #[derive(serde::Deserialize)]
-    /// struct Job {
-    ///     size: f64,
-    ///     owner: Option<String>,
-    /// }
-    ///
-    /// let text = devs_input::Text::new("jobs.csv", "time;Size;Owner\n0;2,5;\n");
-    /// let job: Job = text.table(&[])?.rows().next().unwrap().deserialize()?;
-    /// assert_eq!((job.size, job.owner), (2.5, None));
-    /// # Ok::<(), devs_input::Error>(())
-    /// ```
-    pub fn deserialize<T: DeserializeOwned>(self) -> Result<T, Error> {
-        deserializer::read(self)
-    }
-
-    /// Makes an error about a cell of this row.
-    pub fn error(self, column: &str, message: impl fmt::Display) -> Error {
-        self.table.text.error(message).on_line(self.line()).in_field(column)
-    }
-
-    fn cell(self, column: usize) -> &'a str {
-        self.table.records[self.index].cell(column)
-    }
-
-    fn digits(self, column: usize) -> Result<String, String> {
-        self.table.marks[column].plain(self.cell(column))
-    }
-
-    fn read_time(self) -> Result<Time, Error> {
-        let error = |problem| self.error("time", problem);
-        let digits = self.digits(self.table.header.time).map_err(error)?;
-        let time = digits.parse::<Time>().map_err(|problem| error(problem.to_string()))?;
-        match self.index.checked_sub(1).map(|index| Row { index, ..self }) {
-            Some(above) if time < above.time() => Err(error(format!(
-                "{time} is earlier than {} on line {}; put the rows in time order",
-                above.time(),
-                above.line()
-            ))),
-            _ => Ok(time),
+    fn unescaped(&self, cell: Cell<'a>) -> &str {
+        if !cell.quoted {
+            return cell.text;
         }
+        let (Unescaped { texts, offsets }, offset) =
+            (&self.unescaped, self.text.offset_of(cell.text));
+        let Ok(found) = offsets.binary_search_by_key(&offset, |&(offset, _)| offset) else {
+            return cell.text;
+        };
+        let end = offsets.get(found + 1).map_or(texts.len(), |&(_, next)| next as usize);
+        &texts[offsets[found].1 as usize..end]
     }
-}
 
-impl fmt::Debug for Row<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.table.records[self.index].fmt(f)
+    fn error(&self, row: usize, column: usize, message: impl std::fmt::Display) -> Error {
+        Row { table: self, index: row }.error(&self.header.names[column], message)
+    }
+
+    /// An error whose message is a cell, followed by what is wrong with it.
+    fn refuse(&self, row: usize, column: usize, problem: impl std::fmt::Display) -> Error {
+        self.error(row, column, format!("{} {problem}", quoted(self.cell(row, column).text)))
+    }
+
+    /// The first row decides whether the times are numbers.
+    fn choose_calendar(&mut self) -> Result<(), Error> {
+        if self.starts.is_empty() {
+            return self.header.refuse_dated_row_above(self.text);
+        }
+        let (time, options) = (self.header.time, self.text.time_column());
+        let cell = self.cell(0, time).text;
+        // Only the column's name tells that 20270430 is a date.
+        let counts = is_number(cell) && self.header.names[time] != "date";
+        let Some(first) = Moment::read(cell).filter(|_| !counts) else {
+            let problem =
+                "is a number, and only clock times and dates count from a start; leave out --start";
+            return options.start.as_ref().map_or(Ok(()), |_| Err(self.refuse(0, time, problem)));
+        };
+        self.header.refuse_dated_row_above(self.text)?;
+        if first.date.is_none() {
+            self.date = self.header.column(self.text, "date")?.filter(|&date| date != time);
+        }
+        let calendar = Calendar::new(options, self.moment(0)?, self.order_shown());
+        self.calendar = Some(calendar.map_err(|problem| self.refuse_moment(0, problem))?);
+        Ok(())
+    }
+
+    fn order_shown(&self) -> Option<DateOrder> {
+        (0..self.starts.len()).find_map(|row| calendar::order_shown(self.moment(row).ok()?))
+    }
+
+    fn moment(&self, row: usize) -> Result<Moment, Error> {
+        let read = |column| Moment::read(self.cell(row, column).text);
+        let mixed = "is a number, but the first row has a clock time or a date; write all alike";
+        let moment =
+            read(self.header.time).ok_or_else(|| self.refuse(row, self.header.time, mixed))?;
+        let Some(column) = self.date.filter(|_| moment.date.is_none()) else { return Ok(moment) };
+        let problem = "is not a date for the row's clock time; write one like 2027-04-30";
+        let date = read(column).and_then(|moment| moment.date);
+        Ok(Moment { date: Some(date.ok_or_else(|| self.refuse(row, column, problem))?), ..moment })
+    }
+
+    fn refuse_moment(&self, row: usize, problem: String) -> Error {
+        let cells = self.date.into_iter().chain([self.header.time]);
+        let cells: Vec<_> = cells.map(|column| self.cell(row, column).text).collect();
+        self.error(row, self.header.time, format!("{} {problem}", quoted(&cells.join(" "))))
+    }
+
+    fn time(&self, row: usize) -> Result<Time, Error> {
+        if let Some(calendar) = &self.calendar {
+            return calendar
+                .time(self.moment(row)?)
+                .map_err(|problem| self.refuse_moment(row, problem));
+        }
+        let column = self.header.time;
+        let digits = self.marks[column].plain(self.cell(row, column).text);
+        let digits = digits.map_err(|problem| self.error(row, column, problem))?;
+        nearest_time(&digits).map_err(|problem| self.error(row, column, problem))
+    }
+
+    fn check_times(&self) -> Result<(), Error> {
+        let (mut above, column) = (Time::ZERO, self.header.time);
+        for row in 0..self.starts.len() {
+            let time = self.time(row)?;
+            if time < above {
+                let cell = |row| self.cell(row, column).text;
+                let (time, above, or) = match &self.calendar {
+                    None => (time.to_string(), above.to_string(), ""),
+                    Some(calendar) => {
+                        let clocks = ", or past midnight give the dates too";
+                        let dates = ", or where the clocks go back give the offsets from UTC too";
+                        let or = if calendar.has_dates() { dates } else { clocks };
+                        (quoted(cell(row)), quoted(cell(row - 1)), or)
+                    }
+                };
+                let line = self.starts[row - 1].line;
+                let message = format!(
+                    "{time} is earlier than {above} on line {line}; put the rows in time order{or}"
+                );
+                return Err(self.error(row, column, message));
+            }
+            above = time;
+        }
+        Ok(())
     }
 }

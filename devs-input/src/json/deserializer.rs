@@ -7,12 +7,12 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, Unexpected, Visitor};
 
 use super::node::{Node, Shape};
-use super::{Fault, forward_numbers, visit_number};
+use super::{Fault, forward_numbers, is_time, visit_number};
 use crate::error::quoted;
 
 impl Node<'_> {
     pub(super) fn read<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Fault> {
-        seed.deserialize(self).map_err(|fault| fault.within(self))
+        seed.deserialize(self).map_err(|fault| self.blame(fault))
     }
 
     fn deserialize_number<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -31,6 +31,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
             Shape::Null => visitor.visit_unit(),
             Shape::Bool(value) => visitor.visit_bool(value),
             Shape::Number(digits) => visit_number(digits, visitor),
+            Shape::String(text) if is_time::<V::Value>() => visit_number(text.trim(), visitor),
             Shape::String(text) => visitor.visit_str(&text),
             Shape::Array(items) => {
                 let (length, mut items) = (items.len(), Items(items.into_iter()));
@@ -133,7 +134,7 @@ impl<'a> Members<'a> {
         let mut seen = HashSet::with_capacity(entries.len());
         if let Some(&(key, _)) = entries.iter().find(|(key, _)| !seen.insert(key.text())) {
             let message = format!("duplicate key {}; rename or remove one", quoted(&key.text()));
-            return Err(<Fault as de::Error>::custom(message).within(key));
+            return Err(key.blame(de::Error::custom(message)));
         }
         Ok(Self { entries: entries.into_iter(), value: Node::root("null") })
     }

@@ -4,7 +4,6 @@ use std::fmt;
 
 use serde::de::{self, Expected, Unexpected};
 
-use super::node::Node;
 use crate::did_you_mean;
 use crate::error::quoted;
 
@@ -14,28 +13,13 @@ pub(crate) struct Fault {
     message: String,
     /// The key or value at fault. serde buffers tagged enums and flattened structs, and complains
     /// only once the whole object is read; this finds the place inside it.
-    culprit: Option<String>,
-    address: Option<usize>,
+    pub(super) culprit: Option<String>,
+    pub(super) address: Option<usize>,
 }
 
 impl Fault {
     fn about(culprit: Option<String>, message: String) -> Self {
         Self { message, culprit, address: None }
-    }
-
-    pub(super) fn place(&self) -> Option<usize> {
-        self.address
-    }
-
-    pub(super) fn within(mut self, node: Node<'_>) -> Self {
-        if self.address.is_none() {
-            let mut found = Vec::new();
-            if let Some(culprit) = &self.culprit {
-                node.find(culprit, &mut found);
-            }
-            self.address = Some(if let [only] = found[..] { only } else { node }.address());
-        }
-        self
     }
 }
 

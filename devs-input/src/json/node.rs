@@ -97,8 +97,20 @@ impl<'a> Node<'a> {
         path.strip_prefix('.').unwrap_or(&path).to_owned()
     }
 
+    /// Places a fault here, or at its culprit inside, unless it has a place.
+    pub(super) fn blame(self, mut fault: Fault) -> Fault {
+        if fault.address.is_none() {
+            let mut found = Vec::new();
+            if let Some(culprit) = &fault.culprit {
+                self.find(culprit, &mut found);
+            }
+            fault.address = Some(if let [only] = found[..] { only } else { self }.address());
+        }
+        fault
+    }
+
     /// Collects the keys and values inside this one that read as `text`.
-    pub(super) fn find(self, text: &str, found: &mut Vec<Self>) {
+    fn find(self, text: &str, found: &mut Vec<Self>) {
         let same_number = |digits: &str| digits.parse::<f64>().ok() == text.parse().ok();
         match self.shape() {
             Ok(Shape::Array(items)) => items.into_iter().for_each(|item| item.find(text, found)),

@@ -1,8 +1,18 @@
 //! Numbers for serde.
 
+use std::any::type_name;
+
+use devs_core::Time;
 use serde::de::{self, Unexpected};
 
 use super::Fault;
+use crate::nearest_time;
+
+/// A time asks for any value, as serde's own buffers do, so only its type shows that it can take
+/// more digits than a float has. A visitor's value need not be `'static`, which rules out `TypeId`.
+pub(crate) fn is_time<T>() -> bool {
+    type_name::<T>() == type_name::<Time>()
+}
 
 /// Hands a number to a visitor, as an integer if it is whole, since every numeric type takes that.
 pub(crate) fn visit_number<'de, V: de::Visitor<'de>>(
@@ -10,6 +20,10 @@ pub(crate) fn visit_number<'de, V: de::Visitor<'de>>(
     visitor: V,
 ) -> Result<V::Value, Fault> {
     const EXACT: f64 = (1_u64 << 53) as f64;
+    if is_time::<V::Value>() {
+        let time = nearest_time(digits).map_err(<Fault as de::Error>::custom)?;
+        return visitor.visit_str(&time.to_string());
+    }
     if let Ok(whole) = digits.parse() {
         return visitor.visit_u64(whole);
     }

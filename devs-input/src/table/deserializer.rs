@@ -6,8 +6,9 @@ use serde::de::value::MapDeserializer;
 use serde::de::{self, DeserializeOwned, Deserializer, IntoDeserializer, Visitor};
 
 use super::Row;
+use super::number::is_number;
 use crate::Error;
-use crate::json::{Fault, forward_numbers, visit_number};
+use crate::json::{Fault, forward_numbers, is_time, visit_number};
 
 pub(super) fn read<T: DeserializeOwned>(row: Row<'_>) -> Result<T, Error> {
     let reading = Cell::new(None);
@@ -29,11 +30,11 @@ impl<'a> Fields<'a> {
         columns: impl Iterator<Item = (&'a str, usize)>,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let mut columns = columns.fuse();
+        let (mut columns, cells) = (columns.fuse(), self.row.cells());
         visitor.visit_map(MapDeserializer::new(std::iter::from_fn(|| {
             let next = columns.next();
             self.reading.set(next.map(|(_, column)| column));
-            next.map(|(name, column)| (name, Field { row: self.row, column }))
+            next.map(|(name, column)| (name, Field { row: self.row, column, text: cells[column] }))
         })))
     }
 }
@@ -84,15 +85,13 @@ impl<'de> Deserializer<'de> for Fields<'_> {
 struct Field<'a> {
     row: Row<'a>,
     column: usize,
+    text: &'a str,
 }
 
-impl<'a> Field<'a> {
-    fn text(self) -> &'a str {
-        self.row.cell(self.column)
-    }
-
+impl Field<'_> {
     fn deserialize_number<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visit_number(&self.row.digits(self.column).map_err(<Fault as de::Error>::custom)?, visitor)
+        let digits = self.row.digits(self.column, self.text);
+        visit_number(&digits.map_err(<Fault as de::Error>::custom)?, visitor)
     }
 }
 
@@ -108,37 +107,38 @@ impl<'de> Deserializer<'de> for Field<'_> {
     type Error = Fault;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if super::number::is_number(self.text()) {
+        let is_own_time = self.column == self.row.table.header.time && is_time::<V::Value>();
+        if is_own_time || is_number(self.text) {
             self.deserialize_number(visitor)
         } else {
-            visitor.visit_str(self.text())
+            visitor.visit_str(self.text)
         }
     }
 
     forward_numbers!();
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match self.text().to_lowercase().as_str() {
+        match self.text.to_lowercase().as_str() {
             "true" | "yes" | "1" => visitor.visit_bool(true),
             "false" | "no" | "0" => visitor.visit_bool(false),
-            _ => visitor.visit_str(self.text()),
+            _ => visitor.visit_str(self.text),
         }
     }
 
     fn deserialize_char<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_str(self.text())
+        visitor.visit_str(self.text)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_str(self.text())
+        visitor.visit_str(self.text)
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_str(self.text())
+        visitor.visit_str(self.text)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if self.text().is_empty() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.text.is_empty() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
@@ -155,9 +155,9 @@ impl<'de> Deserializer<'de> for Field<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let exact = variants.iter().find(|name| **name == self.text());
-        let name = exact.or(variants.iter().find(|name| name.eq_ignore_ascii_case(self.text())));
-        visitor.visit_enum(name.map_or(self.text(), |name| name).into_deserializer())
+        let exact = variants.iter().find(|name| **name == self.text);
+        let name = exact.or(variants.iter().find(|name| name.eq_ignore_ascii_case(self.text)));
+        visitor.visit_enum(name.map_or(self.text, |name| name).into_deserializer())
     }
 
     serde::forward_to_deserialize_any! {

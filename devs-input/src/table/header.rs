@@ -1,113 +1,155 @@
-//! Finds a table's header, and tells its data from what people put around it.
+//! Finds a table's header.
 
+use super::moment::Moment;
 use super::number::is_number;
-use super::records::{Record, Records};
+use super::records::Record;
 use crate::error::quoted;
 use crate::suggest::nearest;
 use crate::{Error, Text};
 
 /// A file with one column is read with the first of these, so that its commas are decimal.
-const SEPARATORS: [char; 5] = [';', ',', '\t', '|', ' '];
+const SEPARATORS: &[u8] = b";,\t| ";
 const MAX_TITLE_LINES: usize = 1000;
-const UNITS: [&str; 16] = [
-    "", "-", "s", "sec", "seconds", "ms", "µs", "us", "ns", "min", "minutes", "h", "hours", "d",
-    "days", "tu",
-];
+const MAX_COLUMNS: usize = 100_000;
+/// The first of these that some header has is the time column.
+const TIME_NAMES: [&str; 6] = ["time", "timestamp", "time_stamp", "datetime", "date_time", "date"];
 
 #[derive(Debug)]
 pub(super) struct Header {
     pub(super) line: usize,
-    pub(super) separator: char,
+    pub(super) separator: u8,
     pub(super) names: Vec<String>,
     pub(super) time: usize,
-    required: Vec<usize>,
+    /// The time column, and those that the program has asked for.
+    pub(super) required: Vec<usize>,
+    commented: bool,
 }
 
 impl Header {
-    /// Returns the header and the rows below it.
-    pub(super) fn find<'a>(text: &'a Text, columns: &[&str]) -> Result<(Self, Records<'a>), Error> {
-        let wanted: Vec<_> = ["time"].iter().chain(columns).map(|name| key(name)).collect();
+    /// Returns the header and the text below it.
+    pub(super) fn find<'a>(text: &'a Text, columns: &[&str]) -> Result<(Self, &'a str), Error> {
         let lines: Vec<_> = text.as_str().split_inclusive('\n').take(MAX_TITLE_LINES).collect();
-        let mut found = None;
-        for (index, line) in lines.iter().enumerate() {
-            // A title may use the word "time" too, so the last candidate above the data counts.
-            match SEPARATORS.iter().find_map(|&mark| Self::read(line, index + 1, mark, &wanted)) {
-                Some(header) => found = Some(header),
-                None if found.as_ref().is_some_and(|header| header.is_data(line)) => break,
-                None => {}
-            }
+        let named = text.time_column().name.as_deref();
+        let times = named.as_ref().map_or(&TIME_NAMES[..], std::slice::from_ref);
+        let wanted = |time: &str| -> Vec<String> {
+            let others = columns.iter().map(|name| key(name)).filter(|name| name != "time");
+            [key(time)].into_iter().chain(others).collect()
+        };
+        let separators = if text.is_sheet() { b"," } else { SEPARATORS };
+        let header = times.iter().find_map(|time| Self::search(&lines, separators, &wanted(time)));
+        let header = header.ok_or_else(|| missing(text, &lines, times, &wanted(times[0])))?;
+        if header.names.len() > MAX_COLUMNS {
+            let message =
+                format!("the header has more than {MAX_COLUMNS} columns, which is the limit");
+            return Err(text.error(message).on_line(header.line));
         }
-        let header = found.ok_or_else(|| missing(text, &lines, &wanted))?;
-        for name in &wanted {
-            header.column(text, name)?;
+        for &column in &header.required {
+            header.column(text, &header.names[column])?;
         }
-        if let Some(index) = lines[..header.line].iter().position(|line| header.is_data(line)) {
-            let message = format!("this row is above the header on line {}", header.line);
-            return Err(text.error(format!("{message}; move it below")).on_line(index + 1));
-        }
+        header.refuse_above(text, |line| header.is_row(line, is_number))?;
         let offset: usize = lines[..header.line].iter().map(|line| line.len()).sum();
-        let records = Records::new(&text.as_str()[offset..], header.line + 1, header.separator);
-        Ok((header, records))
+        Ok((header, &text.as_str()[offset..]))
     }
 
-    fn read(source: &str, line: usize, separator: char, wanted: &[String]) -> Option<Self> {
+    /// A title may use the word "time" too, so the last candidate above the data counts.
+    fn search(lines: &[&str], separators: &[u8], wanted: &[String]) -> Option<Self> {
+        let (mut found, mut has_rows) = (None::<Self>, false);
+        for (index, line) in lines.iter().enumerate() {
+            if found.as_ref().is_some_and(|header| header.is_row(line, is_number)) {
+                break;
+            }
+            let dated = found.as_ref().is_some_and(|header| header.is_dated_row(line));
+            let read = |&separator: &u8| Self::read(line, index + 1, separator, wanted);
+            match (separators.iter().filter(|_| !dated).find_map(read), &found) {
+                (Some(next), Some(header)) if has_rows && header.is_repeated_by(&next) => break,
+                (Some(next), Some(header)) if next.is_remark_below(header) => {}
+                (Some(next), _) => (found, has_rows) = (Some(next), false),
+                (None, Some(header)) => {
+                    let splits =
+                        header.names.len() == 1 || line.contains(char::from(header.separator));
+                    has_rows |= splits && line.contains(char::is_alphanumeric);
+                }
+                (None, None) => {}
+            }
+        }
+        found
+    }
+
+    fn read(source: &str, line: usize, separator: u8, wanted: &[String]) -> Option<Self> {
         let names = names(source, separator);
         let required = wanted.iter().map(|wanted| names.iter().position(|name| name == wanted));
         let required: Vec<_> = required.collect::<Option<_>>()?;
-        Some(Self { line, separator, time: required[0], required, names })
+        let commented = source.trim_start().starts_with('#');
+        Some(Self { line, separator, time: required[0], required, names, commented })
     }
 
-    fn is_data(&self, line: &str) -> bool {
-        let Some(Ok(record)) = Records::new(line, 0, self.separator).next() else { return false };
-        is_number(record.cell(self.time))
-            && self.required.iter().all(|&column| !record.cell(column).is_empty())
+    fn is_repeated_by(&self, next: &Self) -> bool {
+        fn sorted(header: &Header) -> Vec<&String> {
+            let mut names: Vec<_> = header.names.iter().collect();
+            names.sort_unstable();
+            names
+        }
+        (next.commented || !self.commented) && sorted(self) == sorted(next)
     }
 
+    /// As `# time is in seconds` is below `time,size`.
+    fn is_remark_below(&self, header: &Self) -> bool {
+        let is_prose = |header: &Self| header.separator == b' ' || header.names.len() == 1;
+        self.commented && is_prose(self) && !is_prose(header)
+    }
+
+    fn is_row(&self, line: &str, is_time: impl Fn(&str) -> bool) -> bool {
+        let record = self.split(line);
+        is_time(record.text(self.time))
+            && self.required.iter().all(|&column| !record.text(column).is_empty())
+    }
+
+    /// A date alone on its line is a title, unless that is all a row can be.
+    fn is_dated_row(&self, line: &str) -> bool {
+        self.is_row(line, |cell| Moment::read(cell).is_some())
+            && self.split(line).texts().filter(|cell| !cell.is_empty()).count()
+                >= self.width().min(2)
+    }
+
+    /// For a table of clock times or dates. Above any other, such a line is a title.
+    pub(super) fn refuse_dated_row_above(&self, text: &Text) -> Result<(), Error> {
+        self.refuse_above(text, |line| self.is_dated_row(line))
+    }
+
+    fn refuse_above(&self, text: &Text, is_row: impl Fn(&str) -> bool) -> Result<(), Error> {
+        let Some(index) = text.as_str().lines().take(self.line - 1).position(is_row) else {
+            return Ok(());
+        };
+        let message = format!("this row is above the header on line {}; move it below", self.line);
+        Err(text.error(message).on_line(index + 1))
+    }
+
+    /// The row at the start of `rest`, with room for one cell more than the header has.
+    pub(super) fn split<'a>(&self, rest: &'a str) -> Record<'a> {
+        Record::read(rest, self.separator, self.names.len() + 1)
+    }
+
+    /// The number of columns up to the last one with a name.
+    pub(super) fn width(&self) -> usize {
+        self.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// Adds a first column without a name.
+    pub(super) fn shift(&mut self) {
+        self.names.insert(0, String::new());
+        self.required.iter_mut().chain([&mut self.time]).for_each(|column| *column += 1);
+    }
+
+    /// Whatever the time column is called, it is also found as `time` if no other is.
     pub(super) fn column(&self, text: &Text, name: &str) -> Result<Option<usize>, Error> {
         let name = key(name);
         let mut matches = (0..self.names.len()).filter(|&column| self.names[column] == name);
         match (matches.next(), matches.next()) {
-            (first, None) => Ok(first),
+            (first, None) => Ok(first.or((name == "time").then_some(self.time))),
             _ => Err(text
                 .error(format!("two columns are called {}; rename one", quoted(&name)))
                 .on_line(self.line)),
         }
-    }
-
-    /// Whether a row is empty, a rule, a comment, the header again or, if it is the first, units.
-    pub(super) fn is_decoration(&self, record: &Record<'_>, first: bool) -> bool {
-        if is_number(record.cell(self.time)) {
-            return false;
-        }
-        let is_rule = |cell: &str| cell.chars().all(|letter| "-=_:+".contains(letter));
-        let is_unit = |cell: &str| {
-            UNITS.contains(&&*cell.to_lowercase()) || (key(cell).is_empty() && !has_digit(cell))
-        };
-        let required = || self.required.iter().map(|&column| (column, record.cell(column)));
-        record.cells.iter().all(|cell| is_rule(cell))
-            || is_comment(record)
-            || required().all(|(column, cell)| key(cell) == self.names[column])
-            || (first
-                && required().all(|(_, cell)| is_unit(cell))
-                && !record.cell(self.time).is_empty()
-                && !record.cells.iter().any(|cell| is_number(cell)))
-    }
-
-    /// Refuses cells that no column accounts for, since a decimal comma may have split a number.
-    pub(super) fn check_width(&self, text: &Text, record: &Record<'_>) -> Result<(), Error> {
-        let named = self.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        let stray = |&(column, cell): &(usize, &str)| match self.names.get(column) {
-            Some(_) => self.separator == ',' && column == named && is_number(cell),
-            None => !cell.is_empty(),
-        };
-        let mut cells = record.cells.iter().map(|cell| &**cell).enumerate().skip(named);
-        let Some((_, cell)) = cells.find(stray) else { return Ok(()) };
-        let fix = match self.separator {
-            ',' => "write decimals with a point, and put text that has a comma in quotes",
-            _ => "name the column in the header, or put text that has the separator in quotes",
-        };
-        let message = format!("the row has more cells than the header, such as {}", quoted(cell));
-        Err(text.error(format!("{message}; {fix}")).on_line(record.line))
     }
 }
 
@@ -115,54 +157,60 @@ impl Header {
 pub(super) fn key(name: &str) -> String {
     let unit = name.ends_with([')', ']']).then(|| name.find(['(', '['])).flatten();
     let name = name[..unit.unwrap_or(name.len())].trim_start_matches('#').trim();
-    name.to_lowercase().replace([' ', '-'], "_")
+    name.to_lowercase().replace([' ', '-', '\n'], "_")
 }
 
-fn names(line: &str, separator: char) -> Vec<String> {
+fn names(line: &str, separator: u8) -> Vec<String> {
     // Split at spaces, a title or a header with a wrong name could pass for the header.
-    if separator == ' ' && line.contains([',', ';', '|']) {
+    if separator == b' ' && line.contains([',', ';', '|']) {
         return Vec::new();
     }
-    let line = line.trim_start_matches('#');
-    let cells = Records::new(line, 0, separator).next().and_then(Result::ok).map(|row| row.cells);
-    let names = cells.unwrap_or_default().into_iter().map(|cell| key(&cell));
-    names.filter(|name| separator != ' ' || !name.is_empty()).collect()
+    let record = Record::read(line.trim_start_matches('#'), separator, MAX_COLUMNS + 1);
+    let names = record.cells.iter().filter(|_| !record.unclosed).map(|cell| key(&cell.unescaped()));
+    names.filter(|name| separator != b' ' || !name.is_empty()).collect()
 }
 
-fn has_digit(cell: &str) -> bool {
-    cell.chars().any(char::is_numeric)
-}
-
-/// Spreadsheets write a failed formula as `#N/A`, `#DIV/0!` or `####`, which is no comment.
-fn is_comment(record: &Record<'_>) -> bool {
-    let Some(rest) = record.cell(0).strip_prefix('#') else { return false };
-    let shouts = rest.starts_with(char::is_uppercase)
-        && !rest.contains(|letter: char| letter.is_lowercase() || letter == ' ');
-    let overflows = rest.starts_with('#')
-        && rest.chars().all(|letter| letter == '#')
-        && !record.cell(1).is_empty();
-    !shouts && !overflows
-}
-
-fn missing(text: &Text, lines: &[&str], wanted: &[String]) -> Error {
+/// Says what the line that comes nearest to a header lacks. The time column is wanted first.
+fn missing(text: &Text, lines: &[&str], times: &[&str], wanted: &[String]) -> Error {
+    const NAME_IT: &str =
+        "name the column of the times with --time-column (in Rust, `TimeColumn::name`)";
     let header = wanted.join(",");
     let Some(first) = lines.iter().position(|line| !line.trim().is_empty()) else {
         return text.error(format!("the file is empty; expected the header `{header}`"));
     };
+    let mut only_words = None;
     for (index, line) in lines.iter().enumerate() {
-        for names in SEPARATORS.map(|separator| names(line, separator)) {
-            let (present, absent): (Vec<_>, Vec<_>) =
-                wanted.iter().partition(|name| names.contains(name));
+        for &separator in SEPARATORS {
+            let names = names(line, separator);
+            let has_time = times.iter().any(|time| names.contains(&key(time)));
+            let (present, absent): (Vec<_>, Vec<_>) = (wanted.iter())
+                .partition(|&name| names.contains(name) || (has_time && *name == wanted[0]));
             let Some(absent) = absent.first() else { continue };
             let fix = match nearest(absent, names.iter().map(String::as_str)) {
                 Some(near) => format!("rename {}", quoted(near)),
-                None if present.is_empty() => continue,
+                None if present.is_empty() => {
+                    let is_word = |name: &String| name.starts_with(char::is_alphabetic);
+                    if separator != b' ' && names.len() > 1 && names.iter().all(is_word) {
+                        only_words.get_or_insert((index, names[0].clone()));
+                    }
+                    continue;
+                }
                 None => format!("it needs `{header}`"),
             };
-            let message = format!("the header has no column {}; {fix}", quoted(absent));
+            let or = if has_time { String::new() } else { format!(", or {NAME_IT}") };
+            let message = format!("the header has no column {}; {fix}{or}", quoted(absent));
             return text.error(message).on_line(index + 1);
         }
     }
-    text.error(format!("there is no header; add the line `{header}` above the rows"))
-        .on_line(first + 1)
+    let (index, message) = match only_words {
+        Some((index, name)) => {
+            let (time, name) = (quoted(&wanted[0]), quoted(&name));
+            (
+                index,
+                format!("the header has no column {time}, only others such as {name}; {NAME_IT}"),
+            )
+        }
+        None => (first, format!("there is no header; add the line `{header}` above the rows")),
+    };
+    text.error(message).on_line(index + 1)
 }

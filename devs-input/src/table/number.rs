@@ -1,6 +1,11 @@
 //! Numbers with a decimal point or comma, and with grouped thousands.
 
+use std::borrow::Cow;
+
 use crate::error::quoted;
+
+/// Even a float written out in full is shorter.
+const LONGEST: usize = 4096;
 
 /// What a column shows about its decimal mark. Only `1,234` and `1.234` depend on it.
 #[derive(Clone, Copy, Debug)]
@@ -9,18 +14,26 @@ pub(super) struct Marks {
     customary: char,
     point: bool,
     comma: bool,
+    /// Whether some number has its thousands grouped by the mark that is not decimal.
+    grouped: bool,
 }
 
-enum Reading {
+enum Reading<'a> {
     /// The number as Rust writes it, and the decimal mark that it was written with.
-    Certain(String, Option<char>),
+    Certain(Cow<'a, str>, Option<char>),
     /// The one mark may be decimal or may group thousands.
-    Ambiguous(String, char),
+    Ambiguous(Cow<'a, str>, char),
 }
 
 impl Marks {
-    pub(super) fn new(separator: char) -> Self {
-        Self { customary: if separator == ';' { ',' } else { '.' }, point: false, comma: false }
+    pub(super) fn new(separator: u8) -> Self {
+        let customary = if separator == b';' { ',' } else { '.' };
+        Self { customary, point: false, comma: false, grouped: false }
+    }
+
+    /// A workbook's own numbers have a point, whatever is typed in its text cells.
+    pub(super) fn of_sheet() -> Self {
+        Self { point: true, ..Self::new(b',') }
     }
 
     pub(super) fn learn(&mut self, cell: &str) {
@@ -29,11 +42,12 @@ impl Marks {
         {
             self.point |= mark == Some('.');
             self.comma |= mark == Some(',');
+            self.grouped |= cell.contains(if mark == Some('.') { ',' } else { '.' });
         }
     }
 
     /// The cell as Rust writes numbers, or why it cannot be read.
-    pub(super) fn plain(self, cell: &str) -> Result<String, String> {
+    pub(super) fn plain(self, cell: &str) -> Result<Cow<'_, str>, String> {
         let decimal = match (self.point, self.comma) {
             (true, true) => None,
             (true, false) => Some('.'),
@@ -43,7 +57,10 @@ impl Marks {
         match read(cell) {
             Some(Reading::Certain(digits, _)) => Ok(digits),
             Some(Reading::Ambiguous(digits, mark)) if decimal == Some(mark) => {
-                Ok(digits.replace(mark, "."))
+                Ok(digits.replace(mark, ".").into())
+            }
+            Some(Reading::Ambiguous(digits, mark)) if decimal.is_some() && self.grouped => {
+                Ok(digits.replace(mark, "").into())
             }
             Some(Reading::Ambiguous(digits, mark)) => Err(format!(
                 "{} is ambiguous; write {} if it has thousands, or {digits}0 if it has decimals",
@@ -60,8 +77,14 @@ pub(super) fn is_number(cell: &str) -> bool {
     read(cell).is_some()
 }
 
-fn read(cell: &str) -> Option<Reading> {
-    let cell: String = cell.chars().map(narrow).collect();
+fn read(cell: &str) -> Option<Reading<'_>> {
+    if cell.is_empty() || cell.len() > LONGEST {
+        return None;
+    }
+    if all_digits(cell) {
+        return Some(Reading::Certain(cell.into(), None));
+    }
+    let cell = narrowed(cell);
     let (mantissa, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
     let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
     let sign = &mantissa[..mantissa.len() - unsigned.len()];
@@ -80,7 +103,7 @@ fn read(cell: &str) -> Option<Reading> {
     let point = if fraction.is_empty() { "" } else { "." };
     let plain = format!("{sign}{digits}{point}{fraction}{exponent}");
     (all_digits(fraction) && plain.parse::<f64>().is_ok())
-        .then_some(Reading::Certain(plain, decimal))
+        .then_some(Reading::Certain(plain.into(), decimal))
 }
 
 fn ungrouped(whole: &str) -> Option<String> {
@@ -104,6 +127,10 @@ fn all_digits(text: &str) -> bool {
 }
 
 /// Turns full-width and typographic characters into ASCII.
+pub(super) fn narrowed(cell: &str) -> Cow<'_, str> {
+    if cell.is_ascii() { cell.into() } else { cell.chars().map(narrow).collect() }
+}
+
 fn narrow(letter: char) -> char {
     match letter {
         '！'..='～' => char::from_u32(u32::from(letter) - 0xfee0).unwrap_or(letter),

@@ -63,7 +63,8 @@ pub(super) fn decode<'a>(
 
 fn refuse_other_formats(bytes: &[u8]) -> Result<(), String> {
     let kind = match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => "a workbook or an archive",
+        [b'P', b'K', 3, 4, ..] => "an archive, or a workbook, which needs the feature `workbook`",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "a workbook with a password or in the old format xls",
         [0x1f, 0x8b, ..] => "compressed",
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32",
         _ => return Ok(()),
