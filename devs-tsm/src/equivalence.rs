@@ -1,6 +1,8 @@
 //! Equivalence of states and machines, with shortest distinguishing sequences.
 
 mod classes;
+mod effort;
+mod links;
 mod matching;
 mod reaction;
 mod refinement;
@@ -18,6 +20,7 @@ use devs_core::Time;
 use crate::error::Within;
 use crate::machine::Setting;
 use crate::{Definition, Error, Machine};
+use effort::Effort;
 use search::{Question, Search};
 
 /// The input sequences that a [`Comparison`] tries.
@@ -47,8 +50,9 @@ pub enum Verdict {
 
 /// Asks whether two machines or networks give the same timed outputs for the same timed inputs.
 ///
-/// Machines without silent or "remaining" states are always decided. For the rest the search has a
-/// limit, and past it the verdict is [`Verdict::Undecided`], never a guess.
+/// Machines without silent or "remaining" states are always decided, unless the stimuli are
+/// [specified](Stimuli::Specified) ones. For the rest the search has a limit of time and one of
+/// memory, and past either the verdict is [`Verdict::Undecided`], never a guess.
 ///
 /// ```
 /// use devs_tsm::{Comparison, Event, Machine, State, Verdict};
@@ -73,19 +77,21 @@ pub struct Comparison {
     states: [Option<usize>; 2],
     stimuli: Stimuli,
     max_inputs: Option<usize>,
-    effort: Effort,
+    limit: Option<usize>,
+    memory_limit: Option<usize>,
 }
 
 impl Comparison {
     /// Compares two machines or networks from their initial states.
     pub fn new(first: impl Into<Definition>, second: impl Into<Definition>) -> Self {
-        let (states, stimuli, max_inputs) = Default::default();
+        let (states, stimuli, max_inputs, limit, memory_limit) = Default::default();
         Self {
             sides: [first.into(), second.into()],
             states,
             stimuli,
             max_inputs,
-            effort: Effort::DEFAULT,
+            limit,
+            memory_limit,
         }
     }
 
@@ -117,13 +123,20 @@ impl Comparison {
 
     /// Limits the search to about this many symbolic states of two machines; the default is 250,000.
     pub fn limit(mut self, states: usize) -> Self {
-        self.effort = Effort::of_states(states);
+        self.limit = Some(states);
+        self
+    }
+
+    /// Limits what the search keeps to about this many bytes, also where it would always decide. The
+    /// default is 512 MiB, and 2 KiB for each state of the machines.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = Some(bytes);
         self
     }
 
     /// Searches.
     pub fn verdict(&self) -> Verdict {
-        let mut effort = self.effort;
+        let (mut is_plain, mut is_pair) = (false, false);
         match &self.sides {
             [Definition::Machine(first), Definition::Machine(second)] => {
                 let blocks = refine(&first.beside(second), Setting::Alone);
@@ -134,48 +147,38 @@ impl Comparison {
                 if alike && self.stimuli != Stimuli::Specified {
                     return Verdict::Equivalent;
                 }
-                if first.is_plain() && second.is_plain() {
-                    effort = Effort::UNLIMITED;
-                }
+                (is_plain, is_pair) = (first.is_plain() && second.is_plain(), true);
             }
             [first, second] if first == second => return Verdict::Equivalent,
             _ => {}
         }
+        // Slow inputs depend on both sides, but plain machines that agree are steady together.
+        let is_transitive = match self.stimuli {
+            Stimuli::All => is_pair,
+            Stimuli::Slow => is_plain,
+            Stimuli::Specified => false,
+        };
+        let states = match (is_plain, is_transitive) {
+            (true, true) => usize::MAX,
+            (true, false) => self.limit.unwrap_or(Effort::PLAIN_STATES),
+            (false, _) => self.limit.unwrap_or(Effort::STATES),
+        };
+        let search = Search::new(&self.sides, self.stimuli);
+        let mut effort = Effort::new(states, search.rows());
+        effort.bytes = self.memory_limit.unwrap_or(effort.bytes);
         let question = Question { states: self.states, max_inputs: self.max_inputs };
-        Search::new(&self.sides, self.stimuli).ask(question, &mut effort)
+        search.ask_once(question, is_transitive, &mut effort)
     }
 }
 
 impl Machine {
     /// Whether no state is silent or "remaining". Two such machines keep their timers in step until
-    /// they differ, so the search visits each pair of states twice at most.
+    /// they differ, so the search visits each pair of states twice at most, and it needs fewer pairs
+    /// than there are states.
     ///
     /// A lifetime of one tick counts as an exception, since restarting it cannot be seen.
     fn is_plain(&self) -> bool {
         let has_own_timer = |timer: Option<Time>| timer.is_some_and(|time| time != Time::TICK);
         self.0.rows.iter().all(|row| !row.is_silent() && has_own_timer(row.lifetime.timer()))
-    }
-}
-
-/// How much more a search may do, in bounds of a zone read or written.
-#[derive(Clone, Copy, Debug)]
-struct Effort(usize);
-
-struct Exhausted;
-
-impl Effort {
-    /// What one step of the search costs, apart from its zones.
-    const STEP: usize = 100;
-    const DEFAULT: Self = Self::of_states(250_000);
-    const UNLIMITED: Self = Self(usize::MAX);
-
-    const fn of_states(states: usize) -> Self {
-        Self(states.saturating_mul(2 * Self::STEP))
-    }
-
-    fn spend(&mut self, amount: usize) -> Result<(), Exhausted> {
-        let enough = amount <= self.0;
-        self.0 = self.0.saturating_sub(amount);
-        if enough { Ok(()) } else { Err(Exhausted) }
     }
 }

@@ -1,9 +1,10 @@
 //! Timed events, and their `time,event` files.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use devs_core::{IntoTime, Simulation, Time};
-use devs_input::Text;
+use devs_input::{Row, Table, Text};
 
 use crate::Definition;
 
@@ -51,19 +52,35 @@ impl fmt::Display for Event {
 impl Definition {
     /// Reads a `time,event` table whose events must be among this model's inputs.
     pub fn read_inputs(&self, text: &Text) -> Result<Vec<Event>, devs_input::Error> {
-        let (table, inputs) = (text.table(&["event"])?, self.input_names());
-        let event = |row: devs_input::Row<'_>| {
-            let name = row.text("event")?;
-            let input = match inputs.get(name) {
+        Ok(self.inputs_in(&text.table(&["event"])?)?.collect())
+    }
+
+    /// Like [`read_inputs`](Self::read_inputs), for a table with a column `event` that is too long to
+    /// hold as a list. It checks every row first. [`Run::inject`](crate::Run::inject) takes the
+    /// events one at a time.
+    pub fn inputs_in<'a>(
+        &'a self,
+        table: &'a Table<'a>,
+    ) -> Result<impl ExactSizeIterator<Item = Event> + 'a, devs_input::Error> {
+        let inputs = self.input_names();
+        // A file's accents are composed, but those of a model's names need not be.
+        let as_read = |name: &String| Text::new("", name).as_str().to_owned();
+        let as_read: HashMap<_, _> = self.inputs().iter().map(as_read).zip(0..).collect();
+        let input = move |row: Row<'_>| {
+            let cell = row.text("event")?;
+            let known = |name| inputs.get(name).or_else(|| as_read.get(name).copied());
+            let name = devs_output::unguard(cell);
+            match known(cell).or_else(|| known(name)) {
                 Some(input) => Ok(input),
                 None if name.is_empty() => {
-                    return Err(row.error("event", "the cell is empty; name an input"));
+                    Err(row.error("event", "the cell is empty; name an input"))
                 }
-                None => inputs.find(devs_output::unguard(name)),
-            };
-            let input = input.map_err(|error| row.error("event", error.message))?;
-            Ok(Event::new(row.time(), &inputs[input]))
+                None => inputs.find(name).map_err(|error| row.error("event", error.message)),
+            }
         };
-        table.rows().map(event).collect()
+        table.rows().try_for_each(|row| input(row).map(drop))?;
+        Ok(table.rows().map(move |row| {
+            Event::new(row.time(), &inputs[input(row).expect("every row was checked")])
+        }))
     }
 }

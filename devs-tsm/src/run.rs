@@ -2,7 +2,7 @@
 
 mod loop_watch;
 
-use devs_core::{Engine, Formalism, Input, IntoTime, Model, Options, Simulation, Time};
+use devs_core::{Engine, Formalism, IntoTime, Options, Simulation, Time};
 
 use crate::{Definition, Error, Event};
 use loop_watch::LoopWatch;
@@ -72,27 +72,28 @@ impl Run {
     /// It stops at a zero-time loop as soon as the machines' states repeat. Converted to an
     /// [`Error`], that failure has the kind [`ZeroTimeLoop`](crate::ErrorKind::ZeroTimeLoop).
     pub fn simulation(&self) -> Result<Simulation, Error> {
-        match &self.definition {
+        let options = Options::new().formalism(Formalism::Classic).engine(self.engine);
+        let options = options.name(self.definition.name());
+        let mut simulation = match &self.definition {
             Definition::Machine(machine) => {
-                self.start(machine.start().strict(self.strict), |event| machine.input(event))
+                Simulation::with(machine.start().strict(self.strict), options)
             }
             Definition::Network(network) => {
-                self.start(network.start().strict(self.strict), |event| network.input(event))
+                Simulation::with(network.start().strict(self.strict), options)
             }
-        }
-    }
-
-    fn start<K, M: Model<K>>(
-        &self,
-        model: M,
-        port: impl Fn(&str) -> Result<Input<(), M>, Error>,
-    ) -> Result<Simulation, Error> {
-        let options = Options::new().formalism(Formalism::Classic).engine(self.engine);
-        let mut simulation = Simulation::with(model, options.name(self.definition.name()))?;
-        for event in &self.inputs {
-            simulation.inject(event.time, port(&event.name)?, ())?;
-        }
+        }?;
+        self.inputs.iter().try_for_each(|event| self.inject(&mut simulation, event))?;
         simulation.observe(LoopWatch::default())?;
         Ok(simulation)
+    }
+
+    /// Schedules one more input in a [simulation](Self::simulation) of this run. Running up to each
+    /// input before the next is injected gives the same outputs, and takes no memory for them.
+    pub fn inject(&self, simulation: &mut Simulation, event: &Event) -> Result<(), Error> {
+        let Event { time, name } = event;
+        Ok(match &self.definition {
+            Definition::Machine(machine) => simulation.inject(*time, machine.input(name)?, ()),
+            Definition::Network(network) => simulation.inject(*time, network.input(name)?, ()),
+        }?)
     }
 }

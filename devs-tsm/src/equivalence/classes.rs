@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::effort::Effort;
 use super::search::{Question, Search};
-use super::{Effort, Stimuli, Verdict, Witness, refine};
+use super::{Stimuli, Verdict, Witness, refine};
 use crate::machine::Setting;
 use crate::{Definition, Event, Machine};
 
@@ -68,7 +69,7 @@ impl Machine {
     fn compare_among(&self, states: Vec<usize>) -> Partition {
         let sides = [self, self].map(Definition::from);
         let mut search = Search::new(&sides, Stimuli::All);
-        let mut effort = Effort(Effort::DEFAULT.0 + Effort::of_states(20 * states.len()).0);
+        let mut effort = Effort::new(Effort::STATES + 20 * states.len(), search.rows());
         let mut partition = Partition { class_of: (0..self.states().len()).collect(), exact: true };
         let (mut groups, longest) = (vec![states], self.longest_lifetime());
         while let Some(group) = groups.pop() {

@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::effort::Effort;
+use super::refinement::{Ignoring, blocks};
 use super::search::{Question, Search};
-use super::{Effort, Stimuli, Verdict};
-use crate::machine::{Row, Tables};
+use super::{Stimuli, Verdict};
+use crate::machine::{Row, Setting, Tables};
 use crate::names::Names;
 use crate::{Definition, Machine};
 
@@ -18,7 +20,7 @@ pub enum Matching {
     OnlyInFirst(String),
     /// This state of the second machine has none in the first.
     OnlyInSecond(String),
-    /// Silent or "remaining" states made the search give up.
+    /// The search gave up.
     Undecided,
 }
 
@@ -48,10 +50,16 @@ impl Machine {
     pub fn quasi_equivalence(&self, other: &Self) -> Matching {
         let sides = [self, other].map(Definition::from);
         let mut search = Search::new(&sides, Stimuli::Specified);
-        let mut effort =
-            if self.is_plain() && other.is_plain() { Effort::UNLIMITED } else { Effort::DEFAULT };
-        'states: for (state, name) in self.states().iter().enumerate() {
-            for candidate in other.0.states.get(name).into_iter().chain(0..other.states().len()) {
+        let is_plain = self.is_plain() && other.is_plain();
+        let mut effort = Effort::new(
+            if is_plain { Effort::PLAIN_STATES } else { Effort::STATES },
+            search.rows(),
+        );
+        let candidates = other.one_state_of_each_block();
+        'states: for state in self.one_state_of_each_block() {
+            let name = &self.states()[state];
+            for candidate in other.0.states.get(name).into_iter().chain(candidates.iter().copied())
+            {
                 let question =
                     Question { states: [Some(state), Some(candidate)], max_inputs: None };
                 match search.ask(question, &mut effort) {
@@ -63,6 +71,11 @@ impl Machine {
             return Matching::OnlyInFirst(name.clone());
         }
         Matching::Complete
+    }
+
+    fn one_state_of_each_block(&self) -> Vec<usize> {
+        let (blocks, mut seen) = (blocks(self, Setting::Alone, Ignoring::Seen), HashSet::new());
+        (0..blocks.len()).filter(|&state| seen.insert(blocks[state])).collect()
     }
 
     /// One machine with the states of this one, then those of `other`, and the events of both.

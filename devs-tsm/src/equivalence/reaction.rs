@@ -1,6 +1,7 @@
 //! All that a model does in one instant.
 
-use super::{Effort, Exhausted, Response};
+use super::effort::{Effort, Exhausted};
+use super::witness::Response;
 use crate::names::strings;
 use crate::network::{Effect, Flat, Slot};
 
@@ -29,6 +30,8 @@ impl<'a> Reaction<'a> {
         let (mut steps, mut landmark, mut outputs_then) = (0_usize, Vec::new(), 0);
         while let Some(Effect { output, ignored, .. }) = flat.fire(slots) {
             effort.spend(slots.len() + Effort::STEP / 10)?;
+            // For both sides' lists, as they grow, and their copies in a witness.
+            effort.afford(reaction.outputs.len() * 8 * size_of::<&str>())?;
             reaction.outputs.extend(output);
             reaction.ignored |= ignored;
             if landmark == slots {

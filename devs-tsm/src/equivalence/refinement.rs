@@ -22,10 +22,20 @@ struct Block {
 }
 
 /// The block of each state.
-///
+pub(crate) fn refine(machine: &Machine, setting: Setting) -> Vec<usize> {
+    blocks(machine, setting, Ignoring::Unseen)
+}
+
+/// Whether ignoring an input counts as behaviour, as it does for quasi-equivalence.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ignoring {
+    Unseen,
+    Seen,
+}
+
 /// The largest part of a block keeps its number when it splits, as in Hopcroft's algorithm, so a
 /// state changes its block at most log n times.
-pub(crate) fn refine(machine: &Machine, setting: Setting) -> Vec<usize> {
+pub(super) fn blocks(machine: &Machine, setting: Setting, ignoring: Ignoring) -> Vec<usize> {
     let rows = &machine.0.rows;
     let graph = machine.graph(|row| row.successors(setting));
     let (mut blocks, mut by_look, mut block_of) = (Vec::<Block>::new(), HashMap::new(), Vec::new());
@@ -40,7 +50,9 @@ pub(crate) fn refine(machine: &Machine, setting: Setting) -> Vec<usize> {
         let signature = |state: usize| -> Signature {
             let row = &rows[state];
             // A steady state has no timer to restart, so staying in its block is like ignoring.
-            let matters = |&(_, to): &(_, usize)| row.lifetime != Lifetime::Steady || to != block;
+            let matters = |&(_, to): &(_, usize)| {
+                ignoring == Ignoring::Seen || row.lifetime != Lifetime::Steady || to != block
+            };
             let on = row.usable(setting).iter().map(|&(input, to)| (input, block_of[to]));
             (row.next.map(|next| block_of[next]), on.filter(matters).collect())
         };

@@ -9,16 +9,25 @@
 //! Both models then do all that is due in that instant, and their outputs are compared. Nodes are
 //! visited in order of the number of inputs, so the first difference has the fewest. A node whose
 //! zone lies within an earlier one is dropped. When none is left, the models are equivalent.
+//!
+//! States whose rows agree count as one, so the search is that of the reduced machines, while its
+//! witness is one of the machines as they are.
 
 use std::collections::HashMap;
+use std::ptr;
+use std::rc::Rc;
 
 use devs_core::Time;
 
+use super::effort::{Effort, Exhausted};
+use super::links::Links;
 use super::reaction::Reaction;
+use super::refinement::{Ignoring, blocks};
 use super::witness::{Leg, Witness};
 use super::zone::{Shifted, Zone};
-use super::{Effort, Exhausted, Stimuli, Verdict};
+use super::{Stimuli, Verdict};
 use crate::Definition;
+use crate::machine::Setting;
 use crate::network::{Flat, Slot, Timer, enter};
 
 /// The first instant of a node's zone is the present; the deadlines follow in the machines' order.
@@ -37,6 +46,17 @@ struct Node<'a> {
     zone: Zone,
     parent: Option<usize>,
     leg: Leg<'a>,
+}
+
+impl Node<'_> {
+    /// With its entry in the index, and room for the tables to grow.
+    fn bytes(&self) -> usize {
+        let zones = Zone::bytes(self.zone.instants()) + Zone::bytes(self.leg.zone.instants());
+        4 * size_of::<Self>()
+            + zones
+            + 2 * size_of_val(&*self.states)
+            + size_of_val(&*self.leg.reached)
+    }
 }
 
 enum Stop {
@@ -58,7 +78,11 @@ pub(super) struct Search<'a> {
     starts_with_timer: bool,
     /// Those of the present question, after those of earlier ones that ended in a proof.
     nodes: Vec<Node<'a>>,
-    by_states: HashMap<Vec<usize>, Vec<usize>>,
+    /// For each machine, the block of each state.
+    blocks: Vec<Rc<[usize]>>,
+    by_blocks: HashMap<Vec<usize>, Vec<usize>>,
+    links: Option<Links>,
+    rows: usize,
 }
 
 impl<'a> Search<'a> {
@@ -69,34 +93,77 @@ impl<'a> Search<'a> {
             Definition::Machine(machine) => Some(machine.longest_lifetime()),
             Definition::Network(_) => None,
         });
+        let ignoring =
+            if stimuli == Stimuli::Specified { Ignoring::Seen } else { Ignoring::Unseen };
+        let (flats, mut all_blocks, mut rows) = (sides.each_ref().map(Flat::new), Vec::new(), 0);
+        for (side, flat) in sides.iter().zip(&flats) {
+            let is_alone = matches!(side, Definition::Machine(_));
+            let setting = if is_alone { Setting::Alone } else { Setting::Coupled };
+            let mut known = HashMap::<_, Rc<[usize]>>::new();
+            for part in side.parts() {
+                if let Definition::Machine(machine) = part {
+                    rows += machine.states().len();
+                    known.insert(
+                        ptr::from_ref(&*machine.0),
+                        blocks(machine, setting, ignoring).into(),
+                    );
+                }
+            }
+            all_blocks
+                .extend(flat.machines().map(|tables| Rc::clone(&known[&ptr::from_ref(tables)])));
+        }
         Self {
-            sides: sides.each_ref().map(Flat::new),
+            sides: flats,
             stimuli,
             inputs: inputs.map(String::as_str).collect(),
             longest_lifetime: lifetimes.fold(Time::TICK, Time::max),
             starts_with_timer: false,
             nodes: Vec::new(),
-            by_states: HashMap::new(),
+            blocks: all_blocks,
+            by_blocks: HashMap::new(),
+            links: None,
+            rows,
         }
     }
 
+    /// The number of states in both sides' tables.
+    pub(super) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// If the sides are single machines and the relation `is_transitive`, it uses [`Links`], which
+    /// cannot be taken back for another question.
+    pub(super) fn ask_once(
+        mut self,
+        question: Question,
+        is_transitive: bool,
+        effort: &mut Effort,
+    ) -> Verdict {
+        self.links = is_transitive.then(Links::new);
+        self.ask(question, effort)
+    }
+
     pub(super) fn ask(&mut self, question: Question, effort: &mut Effort) -> Verdict {
-        let proven = self.nodes.len();
+        let (proven, bytes) = (self.nodes.len(), effort.bytes);
         let verdict = match self.explore(question, effort) {
             Ok(()) if question.max_inputs.is_none() => return Verdict::Equivalent,
             Ok(()) => Verdict::Equivalent,
             Err(Stop::Different(witness)) => Verdict::Different(*witness),
             Err(Stop::Undecided) => Verdict::Undecided,
         };
-        for node in self.nodes.drain(proven..) {
+        while self.nodes.len() > proven
+            && let Some(node) = self.nodes.pop()
+        {
+            let key = self.blocks_of(&node);
             if self
-                .by_states
-                .get_mut(&node.states)
+                .by_blocks
+                .get_mut(&key)
                 .is_some_and(|alike| alike.pop().is_some() && alike.is_empty())
             {
-                self.by_states.remove(&node.states);
+                self.by_blocks.remove(&key);
             }
         }
+        effort.bytes = bytes;
         verdict
     }
 
@@ -139,13 +206,17 @@ impl<'a> Search<'a> {
 
     /// A node's slots, where the timers of the `due` deadlines have run out.
     fn slots(&self, node: usize, due: &[usize]) -> Vec<Slot> {
+        self.slots_of(&self.nodes[node].states, due)
+    }
+
+    fn slots_of(&self, states: &[usize], due: &[usize]) -> Vec<Slot> {
         let machines = self.sides.iter().flat_map(Flat::machines);
         let mut deadline = NOW;
         let mut timer = || {
             deadline += 1;
             if due.binary_search(&deadline).is_ok() { Timer::DUE } else { Timer::Unknown(deadline) }
         };
-        (machines.zip(&self.nodes[node].states))
+        (machines.zip(states))
             .map(|(machine, &state)| Slot {
                 state,
                 timer: machine.rows[state].next.map_or(Timer::OFF, |_| timer()),
@@ -158,6 +229,7 @@ impl<'a> Search<'a> {
         let mut choices = vec![(self.nodes[node].zone.with_later_instant(), NOW + 1, Vec::new())];
         while let Some((zone, deadline, due)) = choices.pop() {
             effort.spend(zone.cost())?;
+            effort.afford(Zone::bytes(then + 1).saturating_mul(choices.len() + 2))?;
             if deadline < then {
                 let later = zone.clone().at_most(then, deadline, -1);
                 choices.extend(later.map(|zone| (zone, deadline + 1, due.clone())));
@@ -223,6 +295,7 @@ impl<'a> Search<'a> {
         });
         let reached: Vec<Shifted> = [(then, 0)].into_iter().chain(deadlines).collect();
         effort.spend(reached.len().saturating_pow(2).saturating_mul(reached.len().div_ceil(8)))?;
+        effort.afford(Zone::bytes(reached.len()))?;
         let states = slots.iter().map(|slot| slot.state).collect();
         let node = Node {
             states,
@@ -233,13 +306,39 @@ impl<'a> Search<'a> {
         Ok(self.add(node, effort)?)
     }
 
-    fn add(&mut self, node: Node<'a>, effort: &mut Effort) -> Result<(), Exhausted> {
-        let alike = self.by_states.entry(node.states.clone()).or_default();
-        effort.spend(alike.len() * node.zone.instants())?;
-        if !alike.iter().any(|&other| self.nodes[other].zone.includes(&node.zone)) {
-            alike.push(self.nodes.len());
-            self.nodes.push(node);
+    fn blocks_of(&self, node: &Node<'_>) -> Vec<usize> {
+        node.states.iter().zip(&self.blocks).map(|(&state, blocks)| blocks[state]).collect()
+    }
+
+    /// What each of two machines' timers has left, if the zone leaves no choice.
+    fn timers(&self, node: &Node<'_>) -> Option<[Option<i128>; 2]> {
+        let (slots, mut timers) = (self.slots_of(&node.states, &[]), [None; 2]);
+        for (slot, timer) in slots.iter().zip(&mut timers) {
+            if let Timer::Unknown(deadline) = slot.timer {
+                let (least, most) = node.zone.range(deadline, NOW);
+                *timer = Some(most.filter(|&most| most == least)?);
+            }
         }
+        Some(timers)
+    }
+
+    fn add(&mut self, node: Node<'a>, effort: &mut Effort) -> Result<(), Exhausted> {
+        let key = self.blocks_of(&node);
+        let alike = self.by_blocks.get(&key).map_or(&[][..], Vec::as_slice);
+        effort.spend(alike.len() * node.zone.instants())?;
+        if alike.iter().any(|&other| self.nodes[other].zone.includes(&node.zone)) {
+            return Ok(());
+        }
+        let timers = self.links.as_ref().and_then(|_| self.timers(&node));
+        if let Some((links, timers)) = self.links.as_mut().zip(timers) {
+            if !links.join([0, 1].map(|side| (side, key[side], timers[side]))) {
+                return Ok(());
+            }
+            effort.keep(Links::BYTES)?;
+        }
+        effort.keep(node.bytes())?;
+        self.by_blocks.entry(key).or_default().push(self.nodes.len());
+        self.nodes.push(node);
         Ok(())
     }
 }

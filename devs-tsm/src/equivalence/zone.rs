@@ -34,6 +34,11 @@ impl Zone {
         self.bounds.len()
     }
 
+    /// The memory that a zone of so many instants takes.
+    pub(super) fn bytes(instants: usize) -> usize {
+        instants.saturating_pow(2).saturating_mul(size_of::<i128>())
+    }
+
     /// The most that `a - b` can be.
     fn most(&self, a: usize, b: usize) -> i128 {
         self.bounds[a * self.instants + b]

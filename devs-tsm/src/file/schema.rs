@@ -3,6 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use devs_core::Time;
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 
@@ -76,7 +77,11 @@ impl Visitor<'_> for Lifetime {
     }
 
     fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Self, E> {
-        match text.parse() {
+        match devs_input::nearest_time(text) {
+            // A state that lasts no time is another kind of state.
+            Ok(Time::ZERO) if text.parse::<Time>().is_err() => Err(E::custom(format!(
+                "{text:.60} is less than half of 1e-15; choose a smaller unit"
+            ))),
             Ok(time) => Ok(Self(crate::Lifetime::Fixed(time))),
             Err(_) if text == "remaining" => Ok(Self(crate::Lifetime::Remaining)),
             Err(devs_core::TimeError::Syntax(_)) => {

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use devs_input::Text;
+
 use super::{FORMAT, VERSION};
 use crate::definition::Identity;
 use crate::machine::{Row, Tables};
@@ -88,8 +90,17 @@ fn network(network: &Structure, names: &HashMap<Identity, String>) -> [String; 3
 const OBJECT: [char; 2] = ['{', '}'];
 const ARRAY: [char; 2] = ['[', ']'];
 
+/// A reader composes accents, but not escapes. So a name that it would change is written in ASCII.
 fn string(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    let json = serde_json::Value::from(text).to_string();
+    if json.is_ascii() || Text::new("", &json).as_str() == json {
+        return json;
+    }
+    let escape = |unit: u16| match u8::try_from(unit) {
+        Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    json.encode_utf16().map(escape).collect()
 }
 
 fn entry(key: &str, value: String) -> String {
