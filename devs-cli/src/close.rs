@@ -4,6 +4,7 @@ use devs_core::Time;
 use devs_tsm::Definition;
 
 use crate::console::{Stdout, tell};
+use crate::output::Output;
 use crate::source::Source;
 use crate::status::{Outcome, Status};
 
@@ -14,6 +15,8 @@ pub(crate) struct Close {
     /// Give up, with exit code 3, if the machine has more states than this
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     max_states: usize,
+    #[command(flatten)]
+    output: Output,
 }
 
 impl Close {
@@ -21,11 +24,10 @@ impl Close {
         let model = self.source.load()?;
         let Definition::Network(network) = &model else {
             tell("note", format!("{} is a single machine already", model.name()));
-            return write!(out, "{}", model.to_json()).map(|()| Status::Yes);
+            return self.output.write(out, &model.to_json()).map(|()| Status::Yes);
         };
         let machine = network.close(self.max_states)?;
-        write!(out, "{}", Definition::from(&machine).to_json())?;
-        out.flush()?;
+        self.output.write(out, &Definition::from(&machine).to_json())?;
         if !network.inputs().is_empty() {
             let scope = "the machine is equivalent for slow inputs only";
             tell(

@@ -35,6 +35,9 @@ pub(crate) struct Equiv {
     /// Give up after about N symbolic states, where a verdict is not guaranteed [default: 250000]
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
+    /// Give up when the search holds about this many MiB [default: 512, and 2 KiB for each state]
+    #[arg(long, value_name = "MIB", conflicts_with_all = ["all_states", "quasi"])]
+    memory_limit: Option<usize>,
     /// Use this machine or network in place of "top"; give it twice for one of A and one of B
     #[arg(long, value_name = "NAME")]
     top: Vec<String>,
@@ -62,7 +65,7 @@ impl Equiv {
                 let bound = self.max_inputs.map(|k| format!(" up to {}", count(k, "input")));
                 writeln!(out, "equivalent{slow}{}", bound.unwrap_or_default()).map(|()| Status::Yes)
             }
-            Verdict::Undecided => undecided("raise --limit", out),
+            Verdict::Undecided => undecided("raise --limit or --memory-limit", out),
             Verdict::Different(witness) => {
                 print_witness(&witness, out)?;
                 let has_network =
@@ -102,6 +105,8 @@ impl Equiv {
         };
         let comparison = comparison.stimuli(if self.slow { Stimuli::Slow } else { Stimuli::All });
         let comparison = self.max_inputs.into_iter().fold(comparison, Comparison::at_most);
+        let bytes = self.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+        let comparison = bytes.into_iter().fold(comparison, Comparison::memory_limit);
         Ok(self.limit.into_iter().fold(comparison, Comparison::limit))
     }
 

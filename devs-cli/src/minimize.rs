@@ -3,10 +3,11 @@
 use devs_tsm::Definition;
 
 use crate::console::{Stdout, count, tell};
+use crate::output::Output;
 use crate::source::Source;
 use crate::status::{Outcome, Status};
 
-pub(crate) fn execute(source: &Source, out: &mut Stdout) -> Outcome {
+pub(crate) fn execute(source: &Source, output: &Output, out: &mut Stdout) -> Outcome {
     let model = source.load()?;
     let smaller: Definition = match &model {
         Definition::Network(network) => network.minimize().into(),
@@ -22,8 +23,7 @@ pub(crate) fn execute(source: &Source, out: &mut Stdout) -> Outcome {
             minimized.machine.into()
         }
     };
-    write!(out, "{}", smaller.to_json())?;
-    out.flush()?;
+    output.write(out, &smaller.to_json())?;
     tell(
         "note",
         format!("{}: {}, from {}", model.name(), count(states(&smaller), "state"), states(&model)),

@@ -36,15 +36,18 @@ impl Source {
 impl Reader {
     /// The `expected` words help to find the code page.
     pub(crate) fn text(&self, file: &Path, expected: &[String]) -> Outcome<Text> {
-        let decoder =
-            self.encoding.iter().fold(Decoder::new(), Decoder::encoding).expecting(expected);
+        self.text_with(Decoder::new().expecting(expected), file)
+    }
+
+    pub(crate) fn text_with(&self, decoder: Decoder, file: &Path) -> Outcome<Text> {
+        let decoder = self.encoding.iter().fold(decoder, Decoder::encoding);
         let text = if is_standard_stream(file) {
             decoder.read_from("standard input", io::stdin())
         } else {
             decoder.read(file)
         }?;
         if let Some(warning) = text.warning() {
-            tell("warning", format!("{warning}, or give --encoding"));
+            tell("warning", warning);
         }
         Ok(text)
     }
@@ -56,6 +59,11 @@ impl Reader {
 
 pub(crate) fn choose(file: &ModelFile, top: Option<&str>) -> Outcome<Definition> {
     Ok(top.map_or(Ok(file.top()), |name| file.get(name))?.clone())
+}
+
+/// Only regular files are compared, because opening a named pipe would wait for its other end.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
 }
 
 pub(crate) fn is_standard_stream(file: &Path) -> bool {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::process::ExitCode;
 
+use devs_output::ctrl_c;
 use devs_tsm::ErrorKind;
 
 /// The exit codes, which scripts rely on.
@@ -13,6 +14,7 @@ pub(crate) enum Status {
     /// The same as clap's, for a mistake in the arguments.
     Mistake = 2,
     NoAnswer = 3,
+    Interrupted = ctrl_c::EXIT_CODE as isize,
 }
 
 pub(crate) struct Failure {
