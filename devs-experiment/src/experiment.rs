@@ -1,13 +1,21 @@
 //! Designs, and how often and with which random numbers each is run.
 
 mod failure;
+mod journal;
+mod outcomes;
+mod plan;
 mod run;
 mod selection;
+mod sharing;
+mod workers;
 
 use std::fmt::Display;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use failure::{Failure, Failures};
 pub use selection::Selection;
+pub use sharing::Peers;
 
 use crate::Streams;
 use crate::error::{Result, find};
@@ -40,6 +48,7 @@ pub struct Experiment<D> {
     factors: Vec<String>,
     designs: Vec<Design<D>>,
     settings: Settings,
+    execution: Execution,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +67,14 @@ struct Settings {
     independent: bool,
     threads: usize,
     progress: bool,
+}
+
+/// What a plan uses outside this process.
+#[derive(Clone, Debug, Default)]
+struct Execution {
+    /// The file, and the user's words for the model.
+    journal: Option<(PathBuf, String)>,
+    peers: Option<Arc<dyn Peers>>,
 }
 
 impl Experiment<()> {
@@ -122,7 +139,7 @@ impl<D> Experiment<D> {
             threads: 0,
             progress: true,
         };
-        Self { factors: vec![factor.into()], designs, settings }
+        Self { factors: vec![factor.into()], designs, settings, execution: Execution::default() }
     }
 
     /// Pairs every design with every value of a further factor, named like `load=0.8, servers=2`.
@@ -131,7 +148,7 @@ impl<D> Experiment<D> {
         D: Clone,
         V: Clone + Display,
     {
-        let Self { mut factors, designs, settings } = self;
+        let Self { mut factors, designs, settings, execution } = self;
         let further = Experiment::sweep(factor, values).designs;
         let pairs = designs.iter().flat_map(|a| further.iter().map(move |b| (a, b)));
         let designs = pairs.map(|(a, b)| Design {
@@ -140,7 +157,7 @@ impl<D> Experiment<D> {
             value: (a.value.clone(), b.value.clone()),
         });
         factors.push(factor.into());
-        Experiment { factors, designs: designs.collect(), settings }
+        Experiment { factors, designs: designs.collect(), settings, execution }
     }
 
     /// Sets the seed, which is 1 otherwise.
@@ -177,6 +194,36 @@ impl<D> Experiment<D> {
     /// Leaves out the progress bar, which otherwise shows if standard error is a terminal.
     pub fn quiet(mut self) -> Self {
         self.settings.progress = false;
+        self
+    }
+
+    /// Notes each successful run in a file, and makes only the runs that the file lacks. So a study
+    /// that was killed resumes, and one that needs more replications makes only the new ones.
+    ///
+    /// `model` names all that the results depend on and the plan does not show, such as the model's
+    /// version and the length of a run. A journal with another `model`, seed or list of designs is refused.
+    ///
+    /// ```
+    /// # use devs_experiment::Experiment;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let file = folder.path().join("dice.jsonl");
+    /// let plan = Experiment::single().replications(1000).journal(file, "one die, version 1");
+    /// let first = plan.run(|(), streams| Ok([("eyes", (6.0 * streams.get("die").uniform()).ceil())]))?;
+    /// let again = plan.run(|(), _| Ok([("never called", 0.0)]))?;
+    /// assert_eq!(first, again);
+    /// # Ok::<(), devs_experiment::Error>(())
+    /// ```
+    pub fn journal(mut self, file: impl Into<PathBuf>, model: impl Display) -> Self {
+        self.execution.journal = Some((file.into(), model.to_string()));
+        self
+    }
+
+    /// Shares the runs among the processes of an MPI job, given as a `devs::distributed::Ranks`.
+    ///
+    /// Every rank runs the same plan, and gets all the results. The first rank alone shows the
+    /// progress bar and keeps the [journal](Self::journal). [`threads`](Self::threads) counts for each rank.
+    pub fn on(mut self, ranks: &(impl Peers + Clone)) -> Self {
+        self.execution.peers = Some(Arc::new(ranks.clone()));
         self
     }
 

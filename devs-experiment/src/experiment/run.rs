@@ -1,16 +1,16 @@
 //! Running the replications.
 
 use std::any::Any;
-
+use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use rayon::prelude::*;
-
-use super::{Design, Experiment, Failure, Failures, Outcome, Settings};
-use crate::Streams;
+use super::outcomes::Measured;
+use super::plan::{Plan, Study};
+use super::sharing::Share;
+use super::workers::Workers;
+use super::{Design, Execution, Experiment, Failure, Failures, Outcome, Settings};
 use crate::error::{Error, Result, require, require_distinct};
-use crate::results::{INDEX_COLUMN, Results};
+use crate::{Results, Streams};
 
 /// Results are held in memory, and a plan beyond this is more likely a slip than meant.
 pub(super) const MOST_RUNS: u64 = 10_000_000;
@@ -43,38 +43,35 @@ impl<D: Sync> Experiment<D> {
         M: IntoIterator<Item = (N, f64)>,
         N: Into<String>,
     {
-        let runs = self.check(settings)?;
-        let each = settings.replications as usize;
-        let place = |run: usize| (run / each, settings.first + (run % each) as u64);
-        let bar = if settings.progress { progress_bar(runs) } else { ProgressBar::hidden() };
+        let plan = self.plan(settings)?;
         let one = |run| {
-            let (design, index) = place(run);
-            let outcome = self.attempt(&self.designs[design], index, replicate);
-            bar.inc(1);
-            outcome
+            let (design, index) = plan.place(run);
+            let measures = self.attempt(&self.designs[design], index, replicate)?;
+            plan.study.check(&measures).map(|()| measures)
         };
-        // Runs can differ greatly in length, so each is a task of its own.
-        let all = || (0..runs).into_par_iter().with_max_len(1).map(one).collect::<Vec<_>>();
-        let outcomes = match settings.threads {
-            0 => all(),
-            threads => rayon::ThreadPoolBuilder::new()
-                .num_threads(threads.min(runs))
-                .build()
-                .map_err(|error| Error::Threads(error.to_string()))?
-                .install(all),
+        let Execution { journal, peers } = &self.execution;
+        let share = Share {
+            plan: &plan,
+            journal: journal.as_ref().map(|(file, _)| file.as_path()),
+            peers: peers.as_deref().filter(|peers| peers.__place().1 > 1),
+            progress: settings.progress,
         };
-        bar.finish_and_clear();
+        let threads =
+            NonZero::new(settings.threads).map_or_else(rayon::current_num_threads, NonZero::get);
+        let outcomes =
+            Workers::employ(threads.min(plan.runs()), &one, |workers| share.run(workers))?;
 
         let designs = self.designs.iter().map(|d| (d.name.clone(), d.levels.clone()));
         let mut completed =
             Results::new(settings.seed, !settings.independent, self.factors.clone(), designs);
         let mut failed = Vec::new();
-        for (run, outcome) in outcomes.into_iter().enumerate() {
-            let (design, replication) = place(run);
-            match outcome {
+        // In the order of the plan, because measures are listed by their first appearance.
+        for run in 0..plan.runs() {
+            let (design, replication) = plan.place(run);
+            match outcomes.get(run).expect("every run has finished") {
                 Ok(measures) => completed.push(design, replication, measures),
                 Err(cause) => {
-                    let design = self.designs[design].name.clone();
+                    let (design, cause) = (self.designs[design].name.clone(), cause.into());
                     failed.push(Failure { design, seed: settings.seed, replication, cause });
                 }
             }
@@ -85,8 +82,8 @@ impl<D: Sync> Experiment<D> {
         Err(Error::Failed(Box::new(Failures { failed, completed })))
     }
 
-    /// The number of runs in a plan that makes sense.
-    fn check(&self, settings: Settings) -> Result<usize> {
+    /// The runs to make, if the settings make sense.
+    fn plan(&self, settings: Settings) -> Result<Plan> {
         let Settings { first, replications, threads, .. } = settings;
         require(!self.designs.is_empty(), "the number of designs", "at least 1", 0)?;
         require(replications > 0, "the number of replications", "at least 1", 0)?;
@@ -98,12 +95,20 @@ impl<D: Sync> Experiment<D> {
         let most = format!("at most {MOST_THREADS}");
         require(threads <= MOST_THREADS, "the number of threads", &most, threads)?;
         require_distinct("design", self.designs.iter().map(|design| design.name.as_str()))?;
-        require_distinct("column", self.columns())?;
-        Ok(runs as usize)
-    }
-
-    fn columns(&self) -> impl Iterator<Item = &str> {
-        self.factors.iter().map(String::as_str).chain([INDEX_COLUMN])
+        let study = Study {
+            model: self
+                .execution
+                .journal
+                .as_ref()
+                .map(|(_, model)| model.clone())
+                .unwrap_or_default(),
+            seed: settings.seed,
+            common_random_numbers: !settings.independent,
+            factors: self.factors.clone(),
+            designs: self.designs.iter().map(|design| design.name.clone()).collect(),
+        };
+        require_distinct("column", study.columns())?;
+        Ok(Plan { study, first, replications })
     }
 
     fn attempt<M, N>(
@@ -111,7 +116,7 @@ impl<D: Sync> Experiment<D> {
         design: &Design<D>,
         index: u64,
         replicate: &impl Fn(&D, &Streams) -> Outcome<M>,
-    ) -> Result<Vec<(String, f64)>, String>
+    ) -> Measured
     where
         M: IntoIterator<Item = (N, f64)>,
         N: Into<String>,
@@ -120,26 +125,9 @@ impl<D: Sync> Experiment<D> {
             let measures = replicate(&design.value, &self.streams(design, index))?;
             Ok(measures.into_iter().map(|(name, value)| (name.into(), value)).collect())
         };
-        let measures = catch_unwind(AssertUnwindSafe(measure))
+        catch_unwind(AssertUnwindSafe(|| measure().map_err(|error| with_sources(&*error))))
             .map_err(|panic| panic_message(&*panic))?
-            .map_err(|error| with_sources(&*error))?;
-        if let Some((name, value)) = measures.iter().find(|(_, value)| !value.is_finite()) {
-            let hint =
-                if value.is_nan() { "; was anything observed after the warm-up?" } else { "" };
-            return Err(format!("the measure {name:?} is {value}{hint}"));
-        }
-        let names = measures.iter().map(|(name, _)| name.as_str());
-        require_distinct("column", self.columns().chain(names)).map_err(|e| e.to_string())?;
-        Ok(measures)
     }
-}
-
-fn progress_bar(runs: usize) -> ProgressBar {
-    let template = "{wide_bar} {pos}/{len} replications, {eta} left";
-    let style = ProgressStyle::with_template(template).expect("the template is well formed");
-    let bar = ProgressBar::new(runs as u64).with_style(style);
-    bar.tick();
-    bar
 }
 
 fn panic_message(panic: &(dyn Any + Send)) -> String {

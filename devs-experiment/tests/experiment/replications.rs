@@ -1,3 +1,6 @@
+mod journal;
+
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::sync::Barrier;
 
@@ -31,6 +34,23 @@ fn replications_run_at_the_same_time() {
     let plan = Experiment::single().replications(2).threads(2).quiet();
     let results = plan.run(|(), _| Ok([("led", f64::from(u8::from(both.wait().is_leader())))]));
     assert_eq!(results.unwrap().values("model", "led").unwrap().iter().sum::<f64>(), 1.0);
+}
+
+/// `Options::threads` waits for a pool of its own in the same way.
+#[test]
+fn a_worker_that_waits_for_other_threads_begins_no_further_replication() {
+    thread_local!(static HELD: Cell<u32> = const { Cell::new(0) });
+    for threads in [0, 2] {
+        let plan = Experiment::single().replications(500).threads(threads).quiet();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let results = plan.run(|(), _| {
+            let held = HELD.replace(HELD.get() + 1) + 1;
+            pool.install(|| std::thread::sleep(std::time::Duration::from_micros(50)));
+            HELD.set(held - 1);
+            Ok([("held", f64::from(held))])
+        });
+        assert_eq!(results.unwrap().values("model", "held").unwrap(), [1.0; 500]);
+    }
 }
 
 #[test]
