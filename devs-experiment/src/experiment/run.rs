@@ -10,6 +10,7 @@ use super::sharing::Share;
 use super::workers::Workers;
 use super::{Design, Execution, Experiment, Failure, Failures, Outcome, Settings};
 use crate::error::{Error, Result, require, require_distinct};
+use crate::random::watched;
 use crate::{Results, Streams};
 
 /// Results are held in memory, and a plan beyond this is more likely a slip than meant.
@@ -122,7 +123,7 @@ impl<D: Sync> Experiment<D> {
         N: Into<String>,
     {
         let measure = || -> Outcome<Vec<(String, f64)>> {
-            let measures = replicate(&design.value, &self.streams(design, index))?;
+            let measures = watched(|| replicate(&design.value, &self.streams(design, index)))?;
             Ok(measures.into_iter().map(|(name, value)| (name.into(), value)).collect())
         };
         catch_unwind(AssertUnwindSafe(|| measure().map_err(|error| with_sources(&*error))))
