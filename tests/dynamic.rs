@@ -7,4 +7,5 @@ mod dynamic {
     mod operations;
     mod properties;
     mod random;
+    mod total_state;
 }

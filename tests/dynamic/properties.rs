@@ -1,13 +1,16 @@
 //! Properties over random edit scripts.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use devs::prelude::*;
+use devs::report::TraceWriter;
 use devs::{Engine, Model, resultant};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
+use serde_json::{Value, json};
 
 use super::models::{Host, Node, Twins, host};
 use super::random::{Edit, Layout, Scripted, Spec, layout, spec, tenths, with_model};
@@ -156,6 +159,45 @@ fn travelling_between_coupled_models_in_zero_time_changes_no_timed_output() {
         }
         let at_rest = with_model!(spec, |model| timed(model, formalism, stimulus));
         prop_assert_eq!(timed(Twins { hosts, mark: 0 }, formalism, stimulus), at_rest);
+        Ok(())
+    });
+}
+
+/// A trace is told only what each edit changed, while `Component::couplings` reads the structure.
+#[test]
+fn the_couplings_that_a_trace_makes_and_cuts_add_up_to_those_of_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("trace.jsonl");
+    check(hierarchy(), |model, formalism, stimulus| {
+        let mut sim = start(model.clone(), formalism, stimulus);
+        sim.observe(TraceWriter::create(&file)).unwrap();
+        sim.run().unwrap();
+        sim.finish().unwrap();
+        let mut traced = BTreeMap::<u64, Vec<String>>::new();
+        for line in std::fs::read_to_string(&file).unwrap().lines() {
+            let record: Value = serde_json::from_str(line).unwrap();
+            let made = traced.entry(record["id"].as_u64().unwrap_or(0)).or_default();
+            let ends = json!([record["from"], record["to"]]).to_string();
+            match record["type"].as_str() {
+                Some("add") => made.clear(),
+                Some("connect") => made.push(ends),
+                Some("disconnect") => {
+                    _ = made.remove(made.iter().position(|it| *it == ends).unwrap())
+                }
+                _ => {}
+            }
+        }
+        for model in sim.top().descendants() {
+            let ends = model.couplings().map(|coupling| {
+                let ends = [coupling.from(), coupling.to()];
+                json!(ends.map(|(component, port)| (component.id().get(), port.name()))).to_string()
+            });
+            let (mut expected, mut found) =
+                (Vec::from_iter(ends), traced[&model.id().get()].clone());
+            expected.sort();
+            found.sort();
+            prop_assert_eq!(found, expected, "in {}", model);
+        }
         Ok(())
     });
 }
