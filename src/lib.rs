@@ -54,10 +54,10 @@
 //! | `experiment` | `experiment`: random streams, blocks, replications, statistics, real time |
 //! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
 //! | `checkpoint` | `checkpoint`: saving and restoring a run |
-//! | `input` | `input`: CSV and JSON as people save them |
+//! | `input`, `workbook` | `input`: CSV and JSON as people save them; xlsx and ods too |
 //! | `output`, `ctrl-c` | `output`: files that are replaced whole, and safe cells; stopping on Ctrl-C |
 //! | `threads` | `Options::threads` |
-//! | `full` | all but `stiff` |
+//! | `full` | all but `stiff` and `workbook` |
 //!
 //! The manual is in the package's `docs` folder, and starts with `tutorial.md`.
 
@@ -127,6 +127,8 @@ mod manual {
     mod experiments {}
     #[doc = include_str!("../docs/input-files.md")]
     mod input_files {}
+    #[doc = include_str!("../docs/output.md")]
+    mod output {}
     #[doc = include_str!("../docs/gdevs.md")]
     mod gdevs {}
     #[doc = include_str!("../docs/other-tools.md")]
