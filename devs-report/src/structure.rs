@@ -36,6 +36,11 @@ impl Node {
         self.children.values().copied()
     }
 
+    /// When a coupling was made, as often as it exists.
+    pub(crate) fn serials(&self, coupling: &Coupling) -> &[u64] {
+        self.couplings.get(coupling).map_or(&[], Vec::as_slice)
+    }
+
     /// The couplings in the order in which they were made.
     pub(crate) fn couplings(&self) -> Vec<&Coupling> {
         let made = self
