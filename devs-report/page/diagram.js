@@ -163,7 +163,7 @@ function shareHeight() {
   const { clientWidth, clientHeight } = byId("figures");
   const wanted = diagram.size.height * Math.min((clientWidth - 32) / diagram.size.width, LARGEST_FIT) + 42;
   const spare = clientHeight - byId("timeline").offsetHeight - 80 - 150 * plots.all.filter((plot) => plot.on).length;
-  byId("structure").style.height = `${clamp(wanted, 130, Math.max(spare, clientHeight * 0.36))}px`;
+  byId("views").style.height = `${clamp(byId("cells").hidden ? wanted : Infinity, 130, Math.max(spare, clientHeight * (byId("cells").hidden ? 0.36 : 0.55)))}px`;
 }
 
 function installDiagram() {
@@ -207,8 +207,8 @@ function installDiagram() {
     return stay?.parent && `${pathOf(stay)}\n${latest(stay.component.states, view.moment).text || stay.component.model}`;
   });
   byId("splitter").addEventListener("pointerdown", (press) => {
-    const height = byId("structure").offsetHeight;
+    const height = byId("views").offsetHeight;
     press.preventDefault();
-    follow(press, { move: (event) => (byId("structure").style.height = `${Math.min(height + event.clientY - press.clientY, innerHeight - 160)}px`) });
+    follow(press, { move: (event) => (byId("views").style.height = `${Math.min(height + event.clientY - press.clientY, innerHeight - 160)}px`) });
   });
 }

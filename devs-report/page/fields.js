@@ -45,6 +45,7 @@ function fieldsOf(state) {
 function interest(name, values) {
   const all = (pattern) => values.every((value) => pattern.test(value));
   if (values.some((value) => typeof value === "number")) {
+    if (/^(held|busy|level)$/.test(name)) return 68;
     if (name.endsWith(".len")) return 65;
     if (/^now$|sigma|left|remain|time|clock|elapsed|due|next|last|since|rng|seed|stream|random/i.test(name)) return 0;
     return values.every(Number.isInteger) ? 40 : 20;

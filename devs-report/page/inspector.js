@@ -32,14 +32,15 @@ function describeComponent(component) {
   const text = state.text && html("pre", {}, state.text);
   if (view.moment > stay.to) {
     const { kind, exact } = run.events[stay.to];
-    return [heading, note(`${component.model}, ${kind === "detach" ? "detached" : "removed"} at ${exact}`), text];
+    return [heading, note(`${component.model}, ${kind === "detach" ? "detached" : "removed"} at ${exact}`), summaryTable(component), text];
   }
   const last = state.group === "transitions" && `${state.kind} at ${shortTime(state.exact)}, after ${shortTime(state.elapsed)}`;
   const next = state.next && (state.next === "inf" ? "passive" : `next at ${shortTime(state.next)}`);
-  return [heading, note([component.model, last, next].filter(Boolean).join(" · ")), html("table", {}, fieldRows(component, stay, state)), text];
+  return [heading, note([component.model, last, next].filter(Boolean).join(" · ")), summaryTable(component), html("table", {}, fieldRows(component, stay, state)), text];
 }
 
 function installInspector() {
+  byId("inspector").classList.toggle("tall", summaries.size > 0);
   watch(["selected", "moment", "time", "fields"], () => {
     const component = view.selected ?? (view.moment > run.opening && run.events[view.moment - 1].stay.component);
     const hint = () => [html("h2", {}, "Component"), html("p", { class: "note" }, "Click a component, a lane or an event to see its state at the cursor.")];

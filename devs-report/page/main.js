@@ -39,7 +39,9 @@ const COMMANDS = [
   ["zoom-in", ["+", "="], () => zoom(0.5)],
   ["zoom-out", ["-", "_"], () => zoom(2)],
   ["zoom-all", ["0"], () => update(LIMITS)],
-  ["fit", ["f"], () => aimCamera(null)],
+  ["fit", [], () => aimCamera(null)],
+  ["fit-cells", [], () => aimPicture(null)],
+  [null, ["f"], () => [aimCamera, aimPicture].forEach((aim) => aim(null))],
   ["theme", ["t"], toggleTheme],
   ["help", ["?"], () => byId("keys").showModal()],
   [null, ["a"], () => pan(-0.2)],
@@ -136,7 +138,7 @@ if (run.components.some(isContinuous) && !run.signals.length) {
   byId("notices").append(html("p", {}, "There are no samples to plot. To get some, run the model with Ode::sample_every."));
 }
 Object.assign(view, readAddress());
-[installAxis, installDiagram, installLanes, installPlots, installEvents, installInspector, installSaving, installControls, installAddress]
+[installAxis, installDiagram, installPicture, installLanes, installPlots, installEvents, installInspector, installSaving, installControls, installAddress]
   .forEach((install) => install());
 applySearch();
 update({}, "size", "time", "moment", "selected");

@@ -70,6 +70,13 @@ pub(crate) enum Event {
         name: String,
         value: Real,
     },
+    Summary(Summary),
+    /// The component is a grid, and all of its cells show one state.
+    Grid(Grid),
+    /// Each state, with the numbers of the cells that now show it.
+    Cells {
+        states: Vec<(String, Vec<u32>)>,
+    },
     End {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         error: Option<String>,
@@ -107,6 +114,31 @@ pub(crate) struct Ports {
 pub(crate) struct Coupling {
     pub(crate) from: (Id, String),
     pub(crate) to: (Id, String),
+}
+
+/// A component's statistics.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    /// The time up to which they go. At the start of a stretch it can be before the record's.
+    pub(crate) as_of: Time,
+    pub(crate) figures: Vec<(String, Real)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Grid {
+    pub(crate) shape: Vec<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) hexagonal: bool,
+    pub(crate) fill: String,
+}
+
+impl Grid {
+    /// The number of cells, if the shape is a possible one.
+    pub(crate) fn size(&self) -> Option<u32> {
+        let dimensions = if self.hexagonal { 2..=2 } else { 1..=3 };
+        let size = self.shape.iter().try_fold(1_u32, |size, &along| size.checked_mul(along));
+        size.filter(|&size| size > 0 && dimensions.contains(&self.shape.len()))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -180,6 +212,9 @@ impl Event {
             Self::Transition { kind: Kind::StateEvent, .. } => "state event",
             Self::Guard { .. } => "guard",
             Self::Sample { .. } => "sample",
+            Self::Summary(_) => "summary",
+            Self::Grid(_) => "grid",
+            Self::Cells { .. } => "cells",
             Self::End { .. } => "end",
             Self::Unknown => "unknown",
         }

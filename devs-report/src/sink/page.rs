@@ -3,7 +3,9 @@
 //! Every string is stored once, and events are arrays of numbers: `[word, time, component, …]`.
 //! `page/run.js` unpacks them.
 
+mod grids;
 mod signals;
+mod summaries;
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
@@ -13,7 +15,9 @@ use indexmap::IndexSet;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use self::grids::Grids;
 use self::signals::Signals;
+use self::summaries::Summaries;
 use super::shell::PageShell;
 use super::{Out, Sink};
 use crate::record::{Coupling, Event, Id, Ports, Record};
@@ -25,6 +29,8 @@ const MOST_INITIAL_COUPLINGS: usize = 100_000;
 /// The room for text is this many bytes for each event allowed, and at least `LEAST_TEXT`.
 const TEXT_PER_EVENT: usize = 128;
 const LEAST_TEXT: usize = 32_000_000;
+/// A grid sends a message for each change, so a page with one lists only so many of each bag.
+const LISTED_OF_A_BAG: usize = 5;
 
 const STYLE: &str = include_str!("../../page/page.css");
 const BODY: &str = include_str!("../../page/body.html");
@@ -39,6 +45,9 @@ const SCRIPT: &str = concat!(
     include_str!("../../page/lanes.js"),
     include_str!("../../page/plots.js"),
     include_str!("../../page/events.js"),
+    include_str!("../../page/cells.js"),
+    include_str!("../../page/picture.js"),
+    include_str!("../../page/summaries.js"),
     include_str!("../../page/inspector.js"),
     include_str!("../../page/save.js"),
     include_str!("../../page/main.js"),
@@ -62,11 +71,18 @@ pub(crate) struct Page {
     /// The start of the run, and the number of rows for the initial structure.
     opening: Option<(Time, usize)>,
     signals: Signals,
+    grids: Grids,
+    summaries: Summaries,
+    /// The bag that the last record belongs to, and its number of messages so far.
+    bag: Option<(Bag, usize)>,
     /// The time at which the page became full.
     full: Option<Time>,
     dropped: Dropped,
     error: Option<String>,
 }
+
+/// The start of a message's row: the word, the time, the component and the port.
+type Bag = [usize; 4];
 
 #[derive(Default)]
 struct Dropped {
@@ -90,6 +106,9 @@ impl Page {
             kept: 0,
             opening: None,
             signals: Signals::new(options.max_samples),
+            grids: Grids::default(),
+            summaries: Summaries::default(),
+            bag: None,
             full: None,
             dropped: Dropped::default(),
             error: None,
@@ -169,6 +188,36 @@ impl Page {
         })
     }
 
+    fn push_row(&mut self, row: &impl Serialize) -> io::Result<()> {
+        self.rows.push(b',');
+        self.kept += 1;
+        Ok(serde_json::to_writer(&mut self.rows, row)?)
+    }
+
+    /// Counts a record toward its bag, and says whether the bag is too long for it to be listed.
+    fn is_folded(&mut self, &Record { time, id, ref event }: &Record) -> io::Result<bool> {
+        let bag = match (event, self.number(id)) {
+            (Event::Input { port, .. } | Event::Output { port, .. }, Some(component))
+                if self.full.is_none() && !self.grids.all().is_empty() =>
+            {
+                Some([self.text(event.word()), self.time(time), component, self.text(port)])
+            }
+            _ => None,
+        };
+        if self.bag.map(|(open, _)| open) != bag {
+            self.close_bag()?;
+        }
+        self.bag = bag.map(|bag| (bag, self.bag.map_or(1, |(_, count)| count + 1)));
+        Ok(self.bag.is_some_and(|(_, count)| count > LISTED_OF_A_BAG))
+    }
+
+    fn close_bag(&mut self) -> io::Result<()> {
+        let long = self.bag.take().filter(|&(_, count)| count > LISTED_OF_A_BAG);
+        let Some(([word, time, component, port], count)) = long else { return Ok(()) };
+        let rest = self.text(&format!("and {} more", grouped(count - LISTED_OF_A_BAG)));
+        self.push_row(&[word, time, component, port, rest])
+    }
+
     fn notices(&self, end: Time, shown: usize) -> impl Iterator<Item = Warning> {
         let Dropped { events, components, couplings } = self.dropped;
         let cut = self.full.map(|time| {
@@ -191,7 +240,17 @@ impl Page {
         let thinned = self.signals.were_thinned().then(|| {
             "Signals have too many samples for one report. The plots keep the highest and the lowest of each stretch.".to_owned()
         });
-        [cut, few(components, "components"), few(couplings, "couplings"), thinned]
+        let large = self.grids.one_is_too_large().then(|| {
+            let most = grouped(grids::MOST_CELLS as usize);
+            format!("A grid has more than {most} cells, so the report does not draw it.")
+        });
+        let lost = self.grids.full_since().map(|time| {
+            format!(
+                "The report has no room for the cells from time {time}. \
+                 To see them, choose a later stretch of time or fewer components."
+            )
+        });
+        [cut, few(components, "components"), few(couplings, "couplings"), thinned, large, lost]
             .into_iter()
             .flatten()
             .map(Warning)
@@ -201,6 +260,9 @@ impl Page {
 impl Sink for Page {
     fn write(&mut self, record: &Record, _: &Structure) -> io::Result<()> {
         let &Record { time, id, ref event } = record;
+        if self.is_folded(record)? {
+            return Ok(());
+        }
         let full = self.opening.is_some_and(|(_, opening)| {
             self.kept - opening >= self.max_events || !self.has_room_for_text(1)
         });
@@ -214,6 +276,25 @@ impl Sink for Page {
                     self.full = self.signals.is_full().then_some(time);
                 }
             }
+            Event::Summary(summary) => {
+                if let Some(component) = self.number(id) {
+                    self.summaries.push(
+                        component,
+                        self.full.is_none().then_some(self.kept),
+                        summary,
+                    );
+                }
+            }
+            Event::Grid(grid) => {
+                if let Some(component) = self.number(id).filter(|_| self.full.is_none()) {
+                    self.grids.add(component, self.kept, time, grid);
+                }
+            }
+            Event::Cells { states } => {
+                if let Some(component) = self.number(id).filter(|_| self.full.is_none()) {
+                    self.grids.change(component, self.kept, time, states);
+                }
+            }
             _ if full || self.full.is_some() => {
                 self.full.get_or_insert(time);
                 self.dropped.events += 1;
@@ -225,9 +306,7 @@ impl Sink for Page {
                 let Some(component) = self.number(id) else { return Ok(()) };
                 let Some(details) = self.details(event) else { return Ok(()) };
                 let head = [self.text(event.word()), self.time(time), component].map(Value::from);
-                self.rows.push(b',');
-                serde_json::to_writer(&mut self.rows, &[&head[..], &details].concat())?;
-                self.kept += 1;
+                self.push_row(&[&head[..], &details].concat())?;
             }
         }
         Ok(())
@@ -239,6 +318,7 @@ impl Sink for Page {
         structure: &Structure,
         warnings: &mut Vec<Warning>,
     ) -> io::Result<()> {
+        self.close_bag()?;
         let (start, opening) = self.opening.unwrap_or_default();
         warnings.extend(self.notices(end, self.kept - opening));
         let part = (!self.filters.is_empty())
@@ -258,6 +338,8 @@ impl Sink for Page {
         )?;
         member(out, "texts", &self.texts.iter().collect::<Vec<_>>())?;
         member(out, "signals", &self.signals.finish())?;
+        member(out, "grids", &self.grids.all())?;
+        member(out, "summaries", &self.summaries.finish())?;
         out.write_all(b"\"events\":[")?;
         out.write_all(self.rows.get(1..).unwrap_or_default())?;
         out.write_all(b"]}")?;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::files::{SAMPLE, converted, lone_trace, written};
 use crate::models::Worker;
 
-fn data(page: &str) -> Value {
+pub(crate) fn data(page: &str) -> Value {
     let (_, rest) = page.split_once(r#"<script id="data" type="application/json">"#).unwrap();
     serde_json::from_str(&rest[..rest.find('<').unwrap()]).unwrap()
 }
