@@ -11,7 +11,7 @@ use crate::{Error, Text};
 const SEPARATORS: &[u8] = b";,\t| ";
 const MAX_TITLE_LINES: usize = 1000;
 const MAX_COLUMNS: usize = 100_000;
-/// The first of these that some header has is the time column.
+/// The first of these that the header has is the time column.
 const TIME_NAMES: [&str; 6] = ["time", "timestamp", "time_stamp", "datetime", "date_time", "date"];
 
 #[derive(Debug)]
@@ -25,6 +25,14 @@ pub(super) struct Header {
     commented: bool,
 }
 
+/// What stands between a candidate for the header and the line in hand.
+#[derive(Default)]
+struct Below {
+    rows: usize,
+    /// Whether there is any line that could be a row, if one with a mistake.
+    has_cells: bool,
+}
+
 impl Header {
     /// Returns the header and the text below it.
     pub(super) fn find<'a>(text: &'a Text, columns: &[&str]) -> Result<(Self, &'a str), Error> {
@@ -36,8 +44,9 @@ impl Header {
             [key(time)].into_iter().chain(others).collect()
         };
         let separators = if text.is_sheet() { b"," } else { SEPARATORS };
-        let header = times.iter().find_map(|time| Self::search(&lines, separators, &wanted(time)));
-        let header = header.ok_or_else(|| missing(text, &lines, times, &wanted(times[0])))?;
+        let choices: Vec<_> = times.iter().map(|time| wanted(time)).collect();
+        let header = Self::search(&lines, separators, &choices);
+        let header = header.ok_or_else(|| missing(text, &lines, times, &choices[0]))?;
         if header.names.len() > MAX_COLUMNS {
             let message =
                 format!("the header has more than {MAX_COLUMNS} columns, which is the limit");
@@ -52,22 +61,35 @@ impl Header {
     }
 
     /// A title may use the word "time" too, so the last candidate above the data counts.
-    fn search(lines: &[&str], separators: &[u8], wanted: &[String]) -> Option<Self> {
-        let (mut found, mut has_rows) = (None::<Self>, false);
+    fn search(lines: &[&str], separators: &[u8], choices: &[Vec<String>]) -> Option<Self> {
+        let (mut found, mut below) = (None::<Self>, Below::default());
         for (index, line) in lines.iter().enumerate() {
-            if found.as_ref().is_some_and(|header| header.is_row(line, is_number)) {
-                break;
+            if let Some(header) = &found {
+                let is_numbered = header.is_row(line, is_number);
+                if is_numbered || header.is_dated_row(line) {
+                    below.rows += 1;
+                    // A logger opens with lines such as `Date,Time` and one row, or `Date of run`.
+                    let may_be_title =
+                        header.is_prose() && header.names[header.time] != choices[0][0];
+                    if below.rows > 1 || (is_numbered && !may_be_title) {
+                        break;
+                    }
+                    below.has_cells = true;
+                    continue;
+                }
             }
-            let dated = found.as_ref().is_some_and(|header| header.is_dated_row(line));
-            let read = |&separator: &u8| Self::read(line, index + 1, separator, wanted);
-            match (separators.iter().filter(|_| !dated).find_map(read), &found) {
-                (Some(next), Some(header)) if has_rows && header.is_repeated_by(&next) => break,
-                (Some(next), Some(header)) if next.is_remark_below(header) => {}
-                (Some(next), _) => (found, has_rows) = (Some(next), false),
+            match (Self::read(line, index + 1, separators, choices), &found) {
+                (Some(next), Some(header)) if below.has_cells && header.is_repeated_by(&next) => {
+                    break;
+                }
+                (Some(next), Some(_)) if below.rows > 0 && next.commented => {}
+                (Some(next), Some(header))
+                    if next.commented && next.is_prose() && !header.is_prose() => {}
+                (Some(next), _) => (found, below) = (Some(next), Below::default()),
                 (None, Some(header)) => {
                     let splits =
                         header.names.len() == 1 || line.contains(char::from(header.separator));
-                    has_rows |= splits && line.contains(char::is_alphanumeric);
+                    below.has_cells |= splits && line.contains(char::is_alphanumeric);
                 }
                 (None, None) => {}
             }
@@ -75,12 +97,16 @@ impl Header {
         found
     }
 
-    fn read(source: &str, line: usize, separator: u8, wanted: &[String]) -> Option<Self> {
-        let names = names(source, separator);
-        let required = wanted.iter().map(|wanted| names.iter().position(|name| name == wanted));
-        let required: Vec<_> = required.collect::<Option<_>>()?;
-        let commented = source.trim_start().starts_with('#');
-        Some(Self { line, separator, time: required[0], required, names, commented })
+    /// Each of the `choices` is a list of wanted names, which starts with the time column's.
+    fn read(source: &str, line: usize, separators: &[u8], choices: &[Vec<String>]) -> Option<Self> {
+        separators.iter().find_map(|&separator| {
+            let names = names(source, separator);
+            let find = |wanted: &String| names.iter().position(|name| name == wanted);
+            let required: Vec<_> =
+                choices.iter().find_map(|wanted| wanted.iter().map(find).collect())?;
+            let commented = source.trim_start().starts_with('#');
+            Some(Self { line, separator, time: required[0], required, names, commented })
+        })
     }
 
     fn is_repeated_by(&self, next: &Self) -> bool {
@@ -92,10 +118,9 @@ impl Header {
         (next.commented || !self.commented) && sorted(self) == sorted(next)
     }
 
-    /// As `# time is in seconds` is below `time,size`.
-    fn is_remark_below(&self, header: &Self) -> bool {
-        let is_prose = |header: &Self| header.separator == b' ' || header.names.len() == 1;
-        self.commented && is_prose(self) && !is_prose(header)
+    /// Whether it could as well be a title, or a remark such as `# time is in seconds`.
+    fn is_prose(&self) -> bool {
+        self.separator == b' ' || self.names.len() == 1
     }
 
     fn is_row(&self, line: &str, is_time: impl Fn(&str) -> bool) -> bool {

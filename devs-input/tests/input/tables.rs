@@ -1,11 +1,7 @@
 use devs_core::Time;
-use devs_input::{Error, Text};
+use devs_input::Text;
 
-fn events(source: &str) -> Result<String, Error> {
-    let text = Text::new("in.csv", source);
-    let table = text.table(&["event"])?;
-    table.rows().map(|row| Ok(format!("{} {};", row.time(), row.text("event")?))).collect()
-}
+use crate::{assert_refused, events};
 
 #[test]
 fn every_way_to_save_a_table_gives_the_same_rows() {
@@ -97,4 +93,53 @@ fn rows_become_structs_and_errors_name_the_column() {
         let error = error.unwrap();
         assert_eq!((error.line(), error.field()), (Some(3), Some("count")));
     }
+}
+
+#[test]
+fn a_column_that_groups_thousands_settles_its_other_numbers() {
+    for source in [
+        "time,event\n950.5,a\n\"1,200\",b\n\"1,300.5\",c",
+        "time;event\n950,5;a\n1.200;b\n1.300,5;c",
+        "time\tevent\n950,5\ta\n1.200\tb\n1.300,5\tc",
+    ] {
+        assert_eq!(events(source).as_deref(), Ok("950.5 a;1200 b;1300.5 c;"), "{source}");
+    }
+    let millions = events("time,event\n\"1,200\",a\n\"1,200,000\",b");
+    assert_eq!(millions.as_deref(), Ok("1200 a;1200000 b;"));
+    assert_refused(events("time;event\n0,5;a\n1,200;b\n1,300.5;c"), 3, "ambiguous");
+}
+
+#[test]
+fn the_row_names_of_r_are_passed_over() {
+    for source in [
+        "\"\",\"time\",\"event\"\n\"1\",0,\"go\"\n\"2\",1.5,\"stop\"\n",
+        "\"time\" \"event\"\n\"1\" 0 \"go\"\n\"2\" 1.5 \"stop\"\n",
+        "\"time\",\"event\"\n\"17\",0,\"go\"\n\"4\",1.5,\"stop\"\n",
+        "\"time\";\"event\"\n\"first\";0;\"go\"\n\"second\";1,5;\"stop\"\n",
+        "\"event\"\t\"time\"\n\"1\"\t\"go\"\t0\n\"2\"\t\"stop\"\t1.5\n",
+        "time\tevent\n1\t0\tgo\n2\t1.5\tstop\n",
+    ] {
+        assert_eq!(events(source).as_deref(), Ok("0 go;1.5 stop;"), "{source}");
+    }
+}
+
+#[test]
+fn a_cell_too_many_is_not_taken_for_a_row_name() {
+    for (source, line, words) in [
+        ("time,event\n1,5,a\n2,5,b", 2, "more cells"),
+        ("event,time\n1,7,5\n2,8,5", 2, "more cells"),
+        ("time\tevent\n1\t5\t7\n2\t6\t8", 2, "more cells"),
+        ("\"time\",\"event\"\n\"1\",\"5\",\"x\"", 2, "more cells"),
+        ("time event\n1 5 a\n7 6 b", 3, "no such name"),
+        ("time event\n\"1\" 5 a\n6 7", 3, "no such name"),
+    ] {
+        assert_refused(events(source), line, words);
+    }
+}
+
+#[test]
+fn quotes_and_line_breaks_inside_cells_come_back() {
+    let source = "time,event\n0,\"\"\"\"\n1,\"plain\"\n2,\"a \"\"b\"\"\nc\"\n3,5\"\n";
+    assert_eq!(events(source).as_deref(), Ok("0 \";1 plain;2 a \"b\"\nc;3 5\";"));
+    assert_refused(events(&format!("{source}2,late")), 7, "on line 6");
 }
