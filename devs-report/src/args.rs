@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use devs_core::{Simulation, Time};
-use devs_output::{Draft, ctrl_c};
+use devs_output::ctrl_c;
 
 use self::stopper::Stopper;
 use crate::error::Problem;
-use crate::{Format, TraceOptions, TraceWriter};
+use crate::{Format, TraceOptions, TraceWriter, destination};
 
 /// The arguments `--trace FILE` and `--report FILE`, with their filters.
 ///
@@ -63,11 +63,6 @@ fn report_file(file: PathBuf) -> Result<PathBuf, &'static str> {
     if other { Err("a report is an HTML page; end its name in .html") } else { Ok(file) }
 }
 
-/// A pipe is not tried, because closing it would send its reader away.
-fn is_writable(file: &Path) -> bool {
-    (file.exists() && !file.is_file() && !file.is_dir()) || Draft::create(file).is_ok()
-}
-
 impl TraceArgs {
     /// The files to write. A program can check that none of them is one of its inputs.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -93,7 +88,7 @@ impl TraceArgs {
         let writers = self.trace.iter().map(TraceWriter::create).chain(reports);
         let mut writers: Vec<_> = self.files().zip(writers).collect();
         // One that cannot be written goes first, and so fails before any other file is touched.
-        writers.sort_by_cached_key(|(file, _)| is_writable(file));
+        writers.sort_by_cached_key(|(file, _)| destination::can_open(file));
         let _deferral = (!writers.is_empty()).then(ctrl_c::defer);
         let mut handles = Vec::new();
         for (file, writer) in writers {

@@ -50,3 +50,11 @@ pub(crate) fn open(
     let draft = SharedDraft::create(file)?;
     Ok((Box::new(draft.clone()), Some(draft)))
 }
+
+/// Tries without changing anything. A pipe is not tried, because closing it would send its reader away.
+#[cfg(feature = "clap")]
+pub(crate) fn can_open(file: &Path) -> bool {
+    let is_stream = file.exists() && !file.is_file() && !file.is_dir();
+    let has_spool = || Format::of(file) != Some(Format::Vcd) || tempfile::tempfile().is_ok();
+    (is_stream || Draft::create(file).is_ok()) && has_spool()
+}

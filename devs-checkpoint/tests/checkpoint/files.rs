@@ -4,6 +4,9 @@ use std::fs;
 
 use devs_checkpoint::{Checkpoint, ErrorKind};
 use devs_core::{Simulation, Time};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 
 use crate::assert_refused;
 use crate::models::{registry, ticker};
@@ -72,6 +75,59 @@ fn wrong_records_under_a_right_checksum_cause_no_panic() {
     assert!(restored > 10 && refused > 10, "{restored} restored, {refused} refused");
 }
 
+fn fuzzing() -> ProptestConfig {
+    let config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
+    match config.rng_seed {
+        RngSeed::Random => ProptestConfig { rng_seed: RngSeed::Fixed(16), ..config },
+        _ => config,
+    }
+}
+
+/// In CBOR: small and huge numbers, null, and the starts of texts, lists and maps of vast length.
+const PIECES: [&[u8]; 12] = [
+    b"",
+    b"\0",
+    b"\x01",
+    b"\x05",
+    b"\x20",
+    b"\xf6",
+    b"\x80",
+    b"\x9f",
+    b"\x1a\xff\xff\xff\xff",
+    b"\x1b\xff\xff\xff\xff\xff\xff\xff\xff",
+    b"\x7a\xff\xff\xff\xff",
+    b"\xbb\x7f\0\0\0\0\0\0\0",
+];
+
+proptest! {
+    #![proptest_config(fuzzing())]
+
+    #[test]
+    fn a_fuzzed_body_is_restored_or_refused_with_a_reason(
+        edits in prop::collection::vec((any::<Index>(), select(&PIECES[..]), any::<bool>()), 1..3),
+    ) {
+        let mut sim = Simulation::new(yard(1).net)?;
+        sim.run_until(1.5)?;
+        let registry = yard::registry();
+        let mut bytes = Checkpoint::capture(&sim, &registry)?.to_bytes();
+        for (at, piece, hits_number) in edits {
+            let fits = |&at: &usize| !hits_number || bytes[at] < 24;
+            let at = *at.get(&(20..bytes.len() - 4).filter(fits).collect::<Vec<_>>());
+            bytes.splice(at..=at, piece.iter().copied());
+        }
+        let length = (bytes.len() as u64 - 24).to_le_bytes();
+        bytes[12..20].copy_from_slice(&length);
+        let checkpoint = Checkpoint::from_bytes(&with_new_checksum(bytes));
+        match checkpoint.and_then(|checkpoint| checkpoint.restore(yard(1).net, &registry)) {
+            Ok(mut sim) => {
+                let times: Vec<_> = (0..20).map_while(|_| sim.step().ok().flatten()).collect();
+                prop_assert!(times.is_sorted());
+            }
+            Err(error) => prop_assert!(!error.to_string().contains("checksum"), "{}", error),
+        }
+    }
+}
+
 #[test]
 fn writing_replaces_the_file_and_leaves_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
@@ -117,4 +173,9 @@ fn writing_follows_a_link_and_keeps_the_permissions() {
     at(3).write(&link).unwrap();
     assert!(link.is_symlink() && Checkpoint::read(&file).is_ok());
     assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+
+    fs::remove_file(&file).unwrap();
+    at(5).write(&link).unwrap();
+    assert!(link.is_symlink());
+    assert_eq!(Checkpoint::read(&file).unwrap().time(), Time::new(5));
 }

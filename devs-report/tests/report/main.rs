@@ -5,6 +5,7 @@ mod arguments;
 mod diagrams;
 mod files;
 mod filters;
+mod fuzz;
 mod models;
 mod pages;
 mod reading;

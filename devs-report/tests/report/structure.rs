@@ -35,7 +35,7 @@ fn couplings_go_before_their_ends_and_come_after_them() {
     assert_eq!(outline(&trace).into_iter().filter(edit).collect::<Vec<_>>(), expected);
 }
 
-fn config() -> ProptestConfig {
+pub(crate) fn config() -> ProptestConfig {
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
         config.cases = 48;
