@@ -64,8 +64,12 @@ impl Definition {
     ) -> Result<impl ExactSizeIterator<Item = Event> + 'a, devs_input::Error> {
         let inputs = self.input_names();
         // A file's accents are composed, but those of a model's names need not be.
-        let as_read = |name: &String| Text::new("", name).as_str().to_owned();
-        let as_read: HashMap<_, _> = self.inputs().iter().map(as_read).zip(0..).collect();
+        let mut as_read = HashMap::new();
+        for (input, name) in self.inputs().iter().enumerate().filter(|(_, name)| !name.is_ascii()) {
+            for written in [name.into(), devs_output::guard_text(name)] {
+                as_read.insert(Text::new("", &written).as_str().to_owned(), input);
+            }
+        }
         let input = move |row: Row<'_>| {
             let cell = row.text("event")?;
             let known = |name| inputs.get(name).or_else(|| as_read.get(name).copied());

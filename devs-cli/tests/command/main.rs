@@ -1,7 +1,11 @@
 //! The `devs` command, run as a user would.
 
 mod analysing;
+#[cfg(unix)]
+mod interrupting;
 mod running;
+mod tables;
+mod writing;
 
 use std::fs;
 use std::process::Command;

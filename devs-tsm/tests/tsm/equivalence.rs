@@ -185,3 +185,69 @@ fn plain_machines_are_decided_whatever_their_size_and_the_limit() {
     assert_eq!(witness.inputs.len(), 5000);
     replay([(&first, "s0"), (&second, "s0")], &witness, Stimuli::All);
 }
+
+/// States with scrambled moves on `a` and `b`, whose `c` leads into a chain of 40 that ends in
+/// `last`. If they are `distinct`, the first one has a chain of its own, with a shorter tail.
+fn maze(size: usize, seed: usize, last: &str, distinct: bool) -> Machine {
+    let mut random = seed as u64;
+    let mut any = || {
+        random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        name((random >> 33) as usize % size)
+    };
+    let mut builder = Machine::builder("maze").inputs(["a", "b", "c"]).outputs(["x", "y"]);
+    for state in 0..size {
+        let chain = if distinct && state == 0 { "own0" } else { "shared0" };
+        builder = builder
+            .state(name(state), State::steady().on("a", any()).on("b", any()).on("c", chain));
+    }
+    for chain in ["shared", "own"] {
+        for link in 0..40 {
+            let state = State::steady().on("c", format!("{chain}{}", link + 1));
+            builder = builder.state(format!("{chain}{link}"), state);
+        }
+    }
+    builder = builder.state("shared40", State::transitory(1, "tail0").output(last));
+    builder = builder.state("own40", State::transitory(1, "tail1").output(last));
+    for link in 0..20 {
+        builder = builder
+            .state(format!("tail{link}"), State::steady().on("c", format!("tail{}", link + 1)));
+    }
+    builder.state("tail20", State::transitory(1, "s0").output("x")).build().unwrap()
+}
+
+#[test]
+fn a_late_difference_is_found_without_trying_every_pair_of_states() {
+    for distinct in [false, true] {
+        let (first, second) = (maze(3000, 1, "x", distinct), maze(3000, 2, "y", distinct));
+        assert_eq!(first.minimize().machine.states().len() > 2000, distinct);
+        for stimuli in [Stimuli::All, Stimuli::Slow] {
+            let comparison = Comparison::new(&first, &second).stimuli(stimuli);
+            let Verdict::Different(witness) = comparison.memory_limit(16 << 20).verdict() else {
+                panic!("no difference was found")
+            };
+            assert_eq!(witness.inputs.len(), 41);
+            replay([(&first, "s0"), (&second, "s0")], &witness, stimuli);
+        }
+    }
+}
+
+#[test]
+fn a_search_stays_within_its_memory_whatever_its_limit_of_time() {
+    let late = chain([State::transitory(1e12, "s0").output("x")]);
+    let never = chain([State::transitory(1, "s0")]);
+    let network = devs_tsm::TsmNetwork::builder("many");
+    let add =
+        |network: devs_tsm::TsmNetworkBuilder, number| network.component(name(number), &never);
+    let many = (0..3000).fold(network, add).build().unwrap();
+    let mazes = Comparison::new(maze(3000, 1, "x", true), maze(3000, 2, "y", true));
+    for comparison in [
+        Comparison::new(&late, &never),
+        Comparison::new(&late, many),
+        mazes.stimuli(Stimuli::Specified),
+    ] {
+        let comparison = comparison.limit(usize::MAX).memory_limit(8 << 20);
+        let memory =
+            allocation_counter::measure(|| assert_eq!(comparison.verdict(), Verdict::Undecided));
+        assert!(memory.bytes_max < 9 << 20, "{} bytes", memory.bytes_max);
+    }
+}

@@ -119,3 +119,27 @@ fn networks_past_the_limits_are_refused_without_being_expanded() {
     assert!(message(tower(10_000, 1, "n0")).contains("contains itself (n0 -> n1 -> n2"));
     assert!(message(tower(100, 10, "m")).contains("1000000 components"));
 }
+
+#[test]
+fn a_name_with_a_separate_accent_survives_saving_and_can_be_an_input() {
+    for name in ["e\u{301}", "a\n\u{301}", "\u{212b}😀", "=\u{338}"] {
+        let states = |builder: devs_tsm::MachineBuilder| {
+            let ringing = State::transitory(1, name).output(name);
+            builder.state(name, State::steady().on(name, "ringing")).state("ringing", ringing)
+        };
+        let built = states(Machine::builder(name).inputs([name]).outputs([name])).build().unwrap();
+        let model = Definition::from(built);
+        assert_eq!(parse(&model.to_json()).unwrap().top(), &model);
+        let event = Event::new(2, name);
+        let table = Text::new("in.csv", &format!("{}\n{event}\n", Event::HEADER));
+        assert_eq!(model.read_inputs(&table), Ok(vec![event]));
+    }
+}
+
+#[test]
+fn a_lifetime_from_a_float_is_rounded_but_never_to_zero() {
+    let with = |lifetime| parse(&sample("cranes.json").as_str().replace(": 50", lifetime));
+    let crane = machine(with(": 0.30000000000000004").unwrap().get("crane").unwrap());
+    assert_eq!(crane.lifetime("working"), Some(Lifetime::Fixed(devs_core::Time::new(0.3))));
+    assert!(with(": 1e-17").unwrap_err().message().contains("smaller unit"));
+}

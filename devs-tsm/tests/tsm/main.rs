@@ -3,6 +3,7 @@
 mod closure;
 mod equivalence;
 mod files;
+mod fuzz;
 mod notions;
 mod oracle;
 mod random;
