@@ -15,6 +15,7 @@ mod convert;
 mod destination;
 mod diagram;
 mod error;
+mod exhibits;
 mod format;
 mod options;
 mod pipeline;

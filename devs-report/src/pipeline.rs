@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use devs_core::Time;
 
 use crate::error::Problem;
+use crate::exhibits::Exhibits;
 use crate::record::{Event, Record};
 use crate::selection::Selection;
 use crate::sink::Sink;
@@ -13,6 +14,7 @@ use crate::{Format, TraceOptions, Warning};
 
 pub(crate) struct Pipeline {
     structure: Structure,
+    exhibits: Exhibits,
     sink: Box<dyn Sink>,
     from: Time,
     until: Time,
@@ -42,6 +44,7 @@ impl Pipeline {
         filters.extend(options.filters());
         Ok(Self {
             structure: Structure::new(Selection::new(&options.only)),
+            exhibits: Exhibits::new(format),
             sink: format.sink(out, options, filters)?,
             from: options.from,
             until: options.until,
@@ -53,6 +56,10 @@ impl Pipeline {
 
     pub(crate) fn structure(&self) -> &Structure {
         &self.structure
+    }
+
+    pub(crate) fn exhibits(&mut self) -> &mut Exhibits {
+        &mut self.exhibits
     }
 
     pub(crate) fn clock(&self) -> Time {
@@ -98,10 +105,12 @@ impl Pipeline {
             _ if !self.wants(record.time) => {}
             event => {
                 self.structure.apply(record)?;
-                if self.phase == Phase::Writing && self.structure.shows(record) {
+                let (shown, early) = (self.structure.shows(record), self.phase != Phase::Writing);
+                if self.exhibits.admit(record, shown && early)? && shown && !early {
                     self.write(record)?;
                 }
                 if matches!(event, Event::Remove | Event::Detach) {
+                    self.exhibits.forget(self.structure.subtree(record.id));
                     self.structure.forget(record.id);
                 }
             }
@@ -165,6 +174,9 @@ impl Pipeline {
                     write(id, Event::Connect(coupling.clone()))?;
                 }
             }
+        }
+        for id in visible() {
+            self.exhibits.take(id).try_for_each(|event| write(id, event))?;
         }
         Ok(write(top, Event::Start)?)
     }
