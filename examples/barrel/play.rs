@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
-use devs::input::{Decoder, Text};
+use devs::input::{Decoder, Text, TimeColumn};
 use devs::report::TraceArgs;
 use devs::tsm::{Definition, Event, Run};
 use devs::{BoxError, Time};
@@ -19,6 +19,8 @@ struct Args {
     #[arg(long, value_name = "T", default_value = "1000", allow_negative_numbers = true)]
     until: Time,
     #[command(flatten)]
+    time_column: TimeColumn,
+    #[command(flatten)]
     trace: TraceArgs,
 }
 
@@ -31,6 +33,10 @@ pub(crate) fn play(model: impl Into<Definition>, built_in: &str) -> Result<(), B
         Some(file) => Decoder::new().expecting(model.inputs()).read(file)?,
         None => Text::new("built-in inputs", built_in),
     };
+    if let Some(warning) = text.warning() {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+    let text = text.with_time_column(args.time_column.clone());
     let mut sim = Run::new(&model).inputs(model.read_inputs(&text)?).simulation()?;
 
     let mut printed = writeln!(io::stdout(), "{}", Event::HEADER);
