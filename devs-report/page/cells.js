@@ -67,7 +67,7 @@ function colouringOf({ texts }, field) {
   const keys = rest.slice(0, SWATCHES.length - 2).map((value, position) => ({ value, swatch: SWATCHES[position + 1] }));
   if (rest.length < named.length) keys.splice(Math.min(named.indexOf(values[0]), keys.length), 0, { value: values[0], swatch: SWATCHES[0] });
   const classes = new Map(keys.map(({ value }, position) => [value, position]));
-  if (keys.length < named.length) keys.push({ value: `${named.length - keys.length} others`, swatch: SWATCHES.at(-1) });
+  if (keys.length < named.length) keys.push({ value: counted(named.length - keys.length, "other"), swatch: SWATCHES.at(-1) });
   const shade = (value) => Math.round(((value / 2 - range[0] / 2) / (range[1] / 2 - range[0] / 2) || 0) * (SHADES - 1));
   const classOf = (value) => (range && Number.isFinite(value) ? keys.length + shade(value) : classes.get(value) ?? keys.length - 1);
   return { field, keys, range, classes: Uint8Array.from(values, classOf) };
