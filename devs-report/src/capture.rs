@@ -1,9 +1,14 @@
 //! Turns what the kernel shows an observer into records.
 
-use std::collections::{HashMap, HashSet};
+mod exhibits;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::{self, Debug, Write};
 
-use devs_core::{Component, ComponentKind, Departure, Direction, Port, Time, Transition};
+use devs_core::seam::{Rewiring, has_both_ports};
+use devs_core::{
+    Component, ComponentId, ComponentKind, Departure, Direction, Port, Time, Transition,
+};
 
 use crate::error::Problem;
 use crate::pipeline::Pipeline;
@@ -26,6 +31,7 @@ impl Capture {
     ) -> Result<Self, Problem> {
         let mut capture = Self { pipeline, max_text, fired: HashSet::new(), failure: None };
         describe(top, max_text, |id, event| capture.push(now, id, event))?;
+        capture.exhibit_new(now, top)?;
         capture.push(now, id_of(top), Event::Start)?;
         Ok(capture)
     }
@@ -60,7 +66,8 @@ impl Capture {
                     elapsed,
                     next: component.next_time(),
                     state: state(),
-                })
+                })?;
+                self.exhibit_change(now, component)
             }
             Seen::StateEvent { component, guard, .. } => {
                 self.fired.insert(id_of(component));
@@ -69,8 +76,8 @@ impl Capture {
             Seen::Sample { component, name, value, .. } => self.note(now, component, || {
                 Event::Sample { name: name.to_owned(), value: Real(value) }
             }),
-            Seen::Restructured { component, added, removed, .. } => {
-                self.restructure(now, component, added, removed)
+            Seen::Restructured { component, added, removed, rewiring, .. } => {
+                self.restructure(now, component, added, removed, rewiring)
             }
             _ => self.pipeline.advance(now),
         }
@@ -111,10 +118,11 @@ impl Capture {
         model: Component,
         added: &[Component],
         removed: &[Departure],
+        rewiring: Rewiring,
     ) -> Result<(), Problem> {
         let id = id_of(model);
         let leaving = removed.iter().map(|departure| Id(departure.id().get())).collect();
-        let (lost, made) = self.compare_couplings(model, &leaving)?;
+        let (lost, made) = self.net_couplings(model, rewiring, &leaving)?;
         lost.into_iter()
             .try_for_each(|coupling| self.push(now, id, Event::Disconnect(coupling)))?;
         for departure in removed {
@@ -129,13 +137,12 @@ impl Capture {
                 )?;
             }
         }
-        let ports = ports_of(model);
-        if ports != self.pipeline.structure().get(id)?.component.ports {
+        if let Some(ports) = rewiring.switches_ports().then(|| ports_of(model))
+            && ports != self.pipeline.structure().get(id)?.component.ports
+        {
             // The parent's couplings to a port count only while the port exists.
-            let outside = model
-                .parent()
-                .map(|parent| self.compare_couplings(parent, &HashSet::new()))
-                .transpose()?;
+            let outside =
+                model.parent().map(|parent| self.compare_couplings(parent)).transpose()?;
             let (parent, (lost, made)) =
                 (model.parent().map_or(id, id_of), outside.unwrap_or_default());
             lost.into_iter()
@@ -146,38 +153,58 @@ impl Capture {
         }
         for &component in added {
             describe(component, self.max_text, |id, event| self.push(now, id, event))?;
+            self.exhibit_new(now, component)?;
         }
         made.into_iter().try_for_each(|coupling| self.push(now, id, Event::Connect(coupling)))
     }
 
-    /// The couplings that a model has lost and made since they were last recorded. A component that
+    /// The couplings that an edit has lost and made, without a look at the others. A component that
     /// is `leaving` loses all of its own, even if it comes straight back.
+    fn net_couplings(
+        &self,
+        model: Component,
+        rewiring: Rewiring,
+        leaving: &HashSet<Id>,
+    ) -> Result<(Vec<Coupling>, Vec<Coupling>), Problem> {
+        let end = |(id, port): (ComponentId, Port)| (Id(id.get()), port.name().into());
+        let cut = rewiring.cut(model).map(|cut| Coupling { from: end(cut.from), to: end(cut.to) });
+        let made = rewiring.made(model).filter(has_both_ports).map(coupling_of);
+        self.cancel(model, cut, made, leaving)
+    }
+
+    /// The couplings that a model has lost and made since they were last recorded.
     fn compare_couplings(
         &self,
         model: Component,
-        leaving: &HashSet<Id>,
     ) -> Result<(Vec<Coupling>, Vec<Coupling>), Problem> {
         let known = self.pipeline.structure().get(id_of(model))?.couplings();
+        self.cancel(model, known.into_iter().cloned(), couplings_of(model), &HashSet::new())
+    }
+
+    /// Strikes out what is both old and new. The rest of the old, as far as it has been recorded,
+    /// comes in the order of that.
+    fn cancel(
+        &self,
+        model: Component,
+        old: impl Iterator<Item = Coupling>,
+        new: impl Iterator<Item = Coupling>,
+        leaving: &HashSet<Id>,
+    ) -> Result<(Vec<Coupling>, Vec<Coupling>), Problem> {
         let mut unmatched = HashMap::<_, usize>::new();
-        known.iter().for_each(|&coupling| *unmatched.entry(coupling).or_default() += 1);
-        let mut take = |coupling: &Coupling| {
-            unmatched
-                .get_mut(coupling)
-                .filter(|count| **count > 0)
-                .map(|count| *count -= 1)
-                .is_some()
+        old.for_each(|coupling| *unmatched.entry(coupling).or_default() += 1);
+        let is_new = |coupling: &Coupling| {
+            let renewed = leaving.contains(&coupling.from.0) || leaving.contains(&coupling.to.0);
+            let twins = unmatched.get_mut(coupling).filter(|count| !renewed && **count > 0);
+            twins.map(|count| *count -= 1).is_none()
         };
-        let renewed = |coupling: &Coupling| {
-            leaving.contains(&coupling.from.0) || leaving.contains(&coupling.to.0)
-        };
-        let made =
-            couplings_of(model).filter(|coupling| renewed(coupling) || !take(coupling)).collect();
-        let lost = known
-            .iter()
-            .filter(|coupling| take(coupling))
-            .map(|&coupling| coupling.clone())
-            .collect();
-        Ok((lost, made))
+        let made = new.filter(is_new).collect();
+        let node = self.pipeline.structure().get(id_of(model))?;
+        let mut lost = BTreeMap::new();
+        for (coupling, count) in unmatched {
+            let serials = node.serials(&coupling).iter().take(count);
+            lost.extend(serials.map(|serial| (serial, coupling.clone())));
+        }
+        Ok((lost.into_values().collect(), made))
     }
 }
 
@@ -227,10 +254,12 @@ fn ports_of(component: Component) -> Ports {
 }
 
 fn couplings_of(model: Component<'_>) -> impl Iterator<Item = Coupling> {
+    model.couplings().map(coupling_of)
+}
+
+fn coupling_of(coupling: devs_core::Coupling) -> Coupling {
     let end = |(component, port): (Component, Port)| (id_of(component), port.name().into());
-    model
-        .couplings()
-        .map(move |coupling| Coupling { from: end(coupling.from()), to: end(coupling.to()) })
+    Coupling { from: end(coupling.from()), to: end(coupling.to()) }
 }
 
 /// `shop::Queue<alloc::string::String>` becomes `Queue<String>`.
