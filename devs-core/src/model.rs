@@ -15,6 +15,7 @@ mod function;
 mod kind;
 mod network;
 mod origin;
+mod outline;
 mod part;
 mod wiring;
 
@@ -31,9 +32,10 @@ pub(crate) use function::Role;
 pub use kind::{HasComponents, Lift, Model};
 pub use network::{Network, NetworkKind};
 pub use origin::{FunctionSite, InitialModel, Origin};
+pub use outline::{Audit, Audited, Outline, OutlinedComponent, OutlinedCoupling, OutlinedPort};
 pub use part::Part;
 pub(crate) use part::{
-    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, PartRef, Parts, Rules, Timing,
+    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, PartRef, Parts, Rules, Timing, outline,
 };
 pub use wiring::Candidate;
 pub(crate) use wiring::{

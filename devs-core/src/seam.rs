@@ -21,6 +21,9 @@ pub use crate::model::{
     AnyDriver, AtomicKind, Behaviour, CoupledKind, DriverFactory, Editor, Exhibit, Figures,
     HasComponents, Lift, NetworkKind, Part, Picture, State, Transit,
 };
+pub use crate::model::{
+    Audit, Audited, Outline, OutlinedComponent, OutlinedCoupling, OutlinedPort,
+};
 pub use crate::port::{CloneProbe, Declaration, Elements, Interface, NotClone};
 pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 
@@ -100,4 +103,13 @@ pub fn has_both_ports(coupling: &Coupling<'_>) -> bool {
 /// What an atomic component shows a trace beyond its state.
 pub fn exhibit_of(component: Component<'_>) -> Option<Exhibit<'_>> {
     behaviour_of(component)?.exhibit()
+}
+
+/// A running component and all inside it, in the order of [`Component::descendants`].
+pub fn outline_of(component: Component<'_>) -> Outline<'_> {
+    crate::model::outline(component, |component| {
+        let members = component.wiring().map(|wiring| wiring.members_in_order());
+        let children = members.into_iter().flatten().map(|it| (it, component.member(it)));
+        (component.node().contents, children.collect())
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use super::outline::Audited;
 use crate::time::Time;
 
 /// A view of a model, which costs nothing until it is read.
@@ -18,6 +19,11 @@ pub trait Figures {
     /// Names and values for the run up to `now`, which is not before the last transition. A value
     /// that is not known yet is NaN.
     fn figures(&self, now: Time) -> Vec<(String, f64)>;
+
+    /// The model, if it checks how it is coupled.
+    fn audited(&self) -> Option<&dyn Audited> {
+        None
+    }
 }
 
 /// A model that consists of cells. They are numbered along the first dimension first.

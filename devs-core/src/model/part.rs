@@ -1,9 +1,11 @@
 //! A component outside any engine: before it starts, while it travels, or inside a resultant.
 
+mod audit;
 mod prepare;
 
 use std::sync::Arc;
 
+pub(crate) use audit::outline;
 pub(crate) use prepare::{MOST_LEVELS, MOST_RECURSIVE_LEVELS, Rules};
 
 use super::behaviour::{Behaviour, State};

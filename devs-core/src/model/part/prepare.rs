@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use super::audit::audited;
 use super::{Body, Composite, Part, Timing};
 use crate::error::{Error, ErrorKind, catch_panic};
 use crate::model::behaviour::{Behaviour, DriverFactory};
 use crate::model::formalism::Formalism;
 use crate::model::origin::Origin;
+use crate::model::outline::Audit;
 use crate::model::wiring::Mistake;
 use crate::port::{Address, ComponentId};
 use crate::time::Time;
@@ -34,6 +36,7 @@ pub(crate) struct Rules {
 #[derive(Default)]
 pub(crate) struct Summary {
     pub(crate) driver: Option<DriverFactory>,
+    audit: Option<Audit>,
     /// The number of coupled models around the innermost component, within the part.
     pub(crate) levels: usize,
 }
@@ -84,7 +87,10 @@ impl Part {
         let (summary, trail, at) = Default::default();
         let mut walk = Walk { rules, last_id, origin, summary, trail, at };
         match catch_panic(|| walk.run(self)).unwrap_or_else(|error| Err(error.into())) {
-            Ok(()) => Ok(walk.summary),
+            Ok(()) => {
+                walk.summary.audit.map_or(Ok(()), |audit| self.audit(audit))?;
+                Ok(walk.summary)
+            }
             Err(mistake) => {
                 let last = walk.at.map(|at| {
                     walk.trail.0.push(at);
@@ -235,6 +241,9 @@ impl Walk<'_> {
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
             self.summary.driver = Some(driver);
+        }
+        if level > 0 && self.summary.audit.is_none() {
+            self.summary.audit = audited(model).map(|model| model.audit());
         }
         let hidden = model.hidden_levels();
         if hidden > 0 {
