@@ -68,6 +68,16 @@ impl<M: Ports> Outputs<'_, M> {
     ) {
         messages.into_iter().for_each(|message| self.send(port, message));
     }
+
+    /// False only if nothing would receive or observe a message on this port, so that a model
+    /// with very many need not make them.
+    #[doc(hidden)]
+    pub fn __is_heard<T: Message>(&self, port: Output<T, M::Interface>) -> bool {
+        match (self.raw.interface.own_port(port.key, self.raw.context), &self.raw.sink) {
+            (Some((_, port)), Sink::Post(post, from)) => post.has_routes(*from, port),
+            _ => true,
+        }
+    }
 }
 
 impl<M> Deref for Outputs<'_, M> {

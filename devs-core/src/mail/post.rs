@@ -129,6 +129,10 @@ impl Post {
         self.emit(from.island, from.first + port, message);
     }
 
+    pub(crate) fn has_routes(&self, from: Outlets, port: u32) -> bool {
+        !self.islands[from.island as usize].routes(from.first + port).is_empty()
+    }
+
     pub(crate) fn forward(&mut self, from: Outlets, letter: PortMessage<'static>) {
         let message = self.store.put_any(letter.content);
         self.emit(from.island, from.first + letter.port, message);
