@@ -49,6 +49,12 @@ pub enum Error {
     /// The system would not start the threads.
     #[error("cannot start the threads: {0}")]
     Threads(String),
+    /// The journal cannot be read or written, or is of another study.
+    #[error("{0}")]
+    Journal(String),
+    /// The ranks that share a plan disagree, or another of them cannot go on.
+    #[error("{0}")]
+    Ranks(String),
 }
 
 /// Shows the message, because this is what a `main` that returns the error prints.

@@ -18,7 +18,7 @@ mod results;
 mod statistics;
 
 pub use error::Error;
-pub use experiment::{Experiment, Failure, Failures, Outcome, Selection};
+pub use experiment::{Experiment, Failure, Failures, Outcome, Peers, Selection};
 /// A [`Stream`] is a generator of this crate.
 pub use rand;
 /// Every distribution here can be drawn from a [`Stream`].
