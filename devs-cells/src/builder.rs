@@ -80,9 +80,9 @@ impl<R: Rule> GridBuilder<R> {
     pub fn build(self, initial: impl FnMut(Position) -> R::State) -> Result<Grid<R>, Error> {
         let settings = self.settings()?;
         let shape = settings.lattice.shape;
-        let states = for_cells(shape.cells(), shape.positions().map(initial))?;
+        let pairs = shape.positions().map(initial).map(|state| [state.clone(), state]);
         let limit = self.cascade_limit.unwrap_or(20_000_000 + 100 * shape.cells() as u64);
-        Grid::new(self.rule, settings, states, limit)
+        Grid::new(self.rule, settings, for_cells(shape.cells(), pairs)?, limit)
     }
 
     /// Like [`build`](Self::build), but makes a coupled model with an atomic model for each cell.

@@ -5,16 +5,20 @@
 //! published states and the cell's own, so the order does not matter, and no other cell is touched.
 
 mod agenda;
+mod picture;
+mod prefetch;
 mod saved;
 mod surroundings;
 
 use std::cell::Cell as Counter;
 use std::ops::Index;
-use std::{fmt, iter, mem};
+use std::{array, fmt, iter, mem};
 
+use devs_core::seam::Exhibit;
 use devs_core::{Atomic, Context, Inputs, Outputs, Time, ports};
 
 use self::agenda::Agenda;
+use self::prefetch::{LOOK_AHEAD, prefetch};
 use self::surroundings::Surroundings;
 use crate::error::{Error, Problem, for_cells};
 use crate::position::{Change, Position};
@@ -29,9 +33,8 @@ use crate::settings::Settings;
 pub struct Grid<R: Rule> {
     rule: R,
     settings: Settings<R::State>,
-    published: Vec<R::State>,
-    /// The cells' own states, which run ahead of the published ones.
-    states: Vec<R::State>,
+    /// For each cell its published state and its own, which runs ahead. They are used together.
+    pairs: Vec<[R::State; 2]>,
     /// How many random numbers each cell has drawn. It is empty without a seed.
     drawn: Vec<u64>,
     agenda: Agenda<R::State>,
@@ -62,14 +65,13 @@ impl<R: Rule> Grid<R> {
     pub(crate) fn new(
         rule: R,
         settings: Settings<R::State>,
-        states: Vec<R::State>,
+        pairs: Vec<[R::State; 2]>,
         cascade_limit: u64,
     ) -> Result<Self, Error> {
-        let cells = states.len();
+        let cells = pairs.len();
         Ok(Self {
             rule,
-            published: for_cells(cells, states.iter().cloned())?,
-            states,
+            pairs,
             drawn: for_cells(settings.seed.map_or(0, |_| cells), iter::repeat(0))?,
             agenda: Agenda::new(settings.delay, cells)?,
             surroundings: Surroundings::new(&settings.lattice)?,
@@ -90,17 +92,17 @@ impl<R: Rule> Grid<R> {
 
     /// The published state of a cell, unless the position is outside the grid.
     pub fn get(&self, at: impl Into<Position>) -> Option<&R::State> {
-        Some(&self.published[self.settings.lattice.shape.number(at.into())? as usize])
+        Some(self.published(self.settings.lattice.shape.number(at.into())?))
     }
 
     /// Every cell with its published state, along x first, then y, then z.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = (Position, &R::State)> {
-        self.settings.lattice.shape.positions().zip(&self.published)
+        self.settings.lattice.shape.positions().zip(self.states())
     }
 
     /// The published states, in the order of [`cells`](Self::cells).
-    pub fn states(&self) -> &[R::State] {
-        &self.published
+    pub fn states(&self) -> impl DoubleEndedIterator<Item = &R::State> + ExactSizeIterator + Clone {
+        self.pairs.iter().map(|[published, _]| published)
     }
 
     /// The rule in force.
@@ -111,6 +113,11 @@ impl<R: Rule> Grid<R> {
     /// How many changes it has sent.
     pub fn change_count(&self) -> u64 {
         self.change_count
+    }
+
+    #[inline]
+    fn published(&self, number: u32) -> &R::State {
+        &self.pairs[number as usize][0]
     }
 
     fn pass(&mut self, time: Time) {
@@ -129,9 +136,10 @@ impl<R: Rule> Grid<R> {
             let at = self.settings.lattice.shape.position(batch[0].0);
             context.fail(Error::from(Problem::Cascade(at, self.cascade)));
         }
+        batch.iter().take(LOOK_AHEAD).for_each(|&(number, _)| self.announce(number));
         for (number, state) in batch {
             let Some(state) = state else { continue };
-            let shown = &mut self.published[number as usize];
+            let [shown, _] = &mut self.pairs[number as usize];
             if state != *shown {
                 self.changed.push(number);
             }
@@ -164,43 +172,68 @@ impl<R: Rule> Grid<R> {
         addressed: &[(u32, &R::Input)],
         broadcast: &[&R::Input],
     ) {
+        let everyone = !mem::replace(&mut self.started, true) || !broadcast.is_empty();
+        if everyone {
+            self.surroundings.wake_all();
+        }
         let mut inputs = Vec::new();
         for own in addressed.chunk_by(|left, right| left.0 == right.0) {
             inputs.clear();
             inputs.extend(own.iter().map(|&(_, message)| message).chain(broadcast.iter().copied()));
-            self.apply_rule(context, iter::once(own[0].0), &inputs);
+            self.surroundings.wake(own[0].0);
+            self.apply_rule(context, &[own[0].0], &inputs);
         }
-        let woken = self.surroundings.take_woken();
-        let not_done = |number: &u32| addressed.binary_search_by_key(number, |own| own.0).is_err();
-        if !mem::replace(&mut self.started, true) || !broadcast.is_empty() {
-            self.apply_rule(context, (0..self.states.len() as u32).filter(not_done), broadcast);
+        let (woken, count) = self.surroundings.take_woken();
+        if everyone {
+            let cells = self.pairs.len();
+            for first in (0..cells).step_by(LOOK_AHEAD) {
+                let some: [_; LOOK_AHEAD] = array::from_fn(|step| (first + step) as u32);
+                self.apply_rule(context, &some[..LOOK_AHEAD.min(cells - first)], broadcast);
+            }
         } else {
-            self.apply_rule(context, woken.iter().copied().filter(not_done), &[]);
+            for some in woken[..count].chunks(LOOK_AHEAD) {
+                some.iter().for_each(|&number| self.prefetch(number as usize));
+                self.apply_rule(context, some, &[]);
+            }
         }
-        self.surroundings.put_to_sleep(woken);
+        self.surroundings.recycle(woken);
     }
 
-    fn apply_rule(
-        &mut self,
-        context: &Context,
-        cells: impl Iterator<Item = u32>,
-        inputs: &[&R::Input],
-    ) {
-        let (rule, settings, shown) = (&self.rule, &self.settings, &self.published[..]);
-        let (states, unseeded) = (&mut self.states[..], Counter::new(0));
+    /// Asks for what a cell's publication touches first.
+    #[inline]
+    fn announce(&self, number: u32) {
+        prefetch(&self.pairs, number as usize);
+        self.surroundings.prefetch(number);
+    }
+
+    /// Asks for the outermost of a cell's neighbours. The others mostly came with the one it heard.
+    #[inline]
+    fn prefetch(&self, number: usize) {
+        for stride in self.surroundings.extremes() {
+            prefetch(self.pairs.as_flattened(), (2 * number).wrapping_add_signed(stride));
+        }
+    }
+
+    /// Applies the rule to those of these cells that are awake, and puts them to sleep.
+    #[inline(never)] // With one call of the rule, the compiler inlines that here.
+    fn apply_rule(&mut self, context: &Context, cells: &[u32], inputs: &[&R::Input]) {
+        let (rule, settings, unseeded) = (&self.rule, &self.settings, Counter::new(0));
+        let shown = self.pairs.as_flattened_mut();
         let drawn = Counter::from_mut(&mut self.drawn[..]).as_slice_of_cells();
-        for number in cells {
-            let centre = number as usize;
-            let state = &mut states[centre];
-            let strides = self.surroundings.strides(&settings.lattice, number);
-            let drawn = drawn.get(centre).unwrap_or(&unseeded);
+        for &number in cells {
+            let Some(strides) = self.surroundings.visit(&settings.lattice, number) else {
+                continue;
+            };
+            let centre = 2 * number as usize;
+            let state = &shown[centre + 1];
+            let drawn = drawn.get(number as usize).unwrap_or(&unseeded);
             let cell =
                 Cell { settings, context, number, state, shown, centre, strides, inputs, drawn };
             if let Some((next, delay)) = rule.next(&cell)
                 && next != *state
             {
                 self.agenda.schedule(number, self.clock + delay, next.clone());
-                *state = next;
+                shown[centre + 1] = next;
             }
         }
     }
@@ -212,13 +245,19 @@ impl<R: Rule> Atomic for Grid<R> {
     }
 
     fn output(&self, out: &mut Outputs<Self>) {
-        self.agenda.read_next(|number, state| {
-            let shown = &self.published[number as usize];
-            if state != shown {
-                let at = self.settings.lattice.shape.position(number);
-                out.send(Self::changes, Change { at, from: shown.clone(), to: state.clone() });
-            }
-        });
+        if !out.__is_heard(Self::changes) {
+            return;
+        }
+        self.agenda.read_next(
+            |number| self.announce(number),
+            |number, state| {
+                let shown = self.published(number);
+                if state != shown {
+                    let at = self.settings.lattice.shape.position(number);
+                    out.send(Self::changes, Change { at, from: shown.clone(), to: state.clone() });
+                }
+            },
+        );
     }
 
     fn internal(&mut self, context: &Context) {
@@ -236,6 +275,10 @@ impl<R: Rule> Atomic for Grid<R> {
         self.publish(input);
         self.receive(input);
     }
+
+    fn __exhibit(&self) -> Option<Exhibit<'_>> {
+        Some(Exhibit::Picture(self))
+    }
 }
 
 /// The published state of a cell. It panics if the position is outside the grid.
@@ -245,7 +288,7 @@ impl<R: Rule, P: Into<Position>> Index<P> for Grid<R> {
     #[track_caller]
     fn index(&self, at: P) -> &R::State {
         match self.settings.lattice.shape.find(at.into()) {
-            Ok(number) => &self.published[number as usize],
+            Ok(number) => self.published(number),
             Err(error) => panic!("{error}"),
         }
     }

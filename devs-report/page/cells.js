@@ -57,8 +57,13 @@ const rampAt = (share) => {
  * Sorts a grid's states into classes by one field. Each of `keys` is a class with a swatch. If there is a `range`,
  * the numbers in it take the `SHADES` classes after those.
  */
-function colouringOf({ texts }, field) {
-  const values = texts.map((text) => fieldsOf(text).get(field) ?? (field === WHOLE ? text : `no ${field}`));
+function colouringOf({ texts, fields }, field) {
+  // A variant without the field stands for itself.
+  const otherwise = (text, own) => (fields.includes(WHOLE) ? own.get(WHOLE) ?? text : `no ${field}`);
+  const values = texts.map((text) => {
+    const own = fieldsOf(text);
+    return own.get(field) ?? otherwise(text, own);
+  });
   const distinct = [...new Set(values)];
   const numbers = Float64Array.from(distinct.filter(Number.isFinite)).sort();
   const range = numbers.length > FEW_NUMBERS ? [numbers[0], numbers.at(-1)] : null;

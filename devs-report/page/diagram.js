@@ -158,12 +158,13 @@ function markActivity() {
   byId("structure-note").textContent = `at t = ${brief(view.time, 9)}`;
 }
 
-/** Gives the diagram the height that it can use, as far as the charts can spare it. */
+/** Gives the diagram, and a grid beside it, the height that they can use, as far as the charts can spare it. */
 function shareHeight() {
   const { clientWidth, clientHeight } = byId("figures");
   const wanted = diagram.size.height * Math.min((clientWidth - 32) / diagram.size.width, LARGEST_FIT) + 42;
   const spare = clientHeight - byId("timeline").offsetHeight - 80 - 150 * plots.all.filter((plot) => plot.on).length;
-  byId("views").style.height = `${clamp(byId("cells").hidden ? wanted : Infinity, 130, Math.max(spare, clientHeight * (byId("cells").hidden ? 0.36 : 0.55)))}px`;
+  const height = grids.size ? clamp(spare, clientHeight * 0.5, clientHeight * 0.68) : clamp(wanted, 130, Math.max(spare, clientHeight * 0.36));
+  byId("views").style.height = `${height}px`;
 }
 
 function installDiagram() {

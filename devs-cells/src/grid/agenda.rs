@@ -11,6 +11,7 @@ use std::{iter, mem};
 
 use devs_core::Time;
 
+use super::prefetch::LOOK_AHEAD;
 use crate::error::{Error, for_cells};
 use crate::settings::Delay;
 
@@ -40,7 +41,7 @@ struct Batch<S> {
 }
 
 impl<S> Batch<S> {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, number: u32, state: Option<S>) {
         self.log.push((number, state));
         if self.log.len() > SHORT + 4 * self.tidied {
@@ -50,18 +51,20 @@ impl<S> Batch<S> {
 
     /// Leaves the states that count, by rising cell.
     fn tidy(&mut self) {
-        if self.tidied == self.log.len() {
+        if self.log.len() <= self.tidied.max(1) {
             return;
         }
-        self.log.sort_by_key(|&(number, _)| number);
-        self.log.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            if same {
-                mem::swap(later, earlier);
+        // Plain numbers sort several times as fast as entries do.
+        let key = |(position, entry): (u64, &(u32, _))| u64::from(entry.0) << 32 | position;
+        let mut keys: Vec<_> = (0..).zip(&self.log).map(key).collect();
+        keys.sort_unstable();
+        let mut old = mem::replace(&mut self.log, Vec::with_capacity(keys.len()));
+        for of_cell in keys.chunk_by(|left, right| left >> 32 == right >> 32) {
+            let (number, last) = &mut old[of_cell[of_cell.len() - 1] as u32 as usize];
+            if last.is_some() {
+                self.log.push((*number, last.take()));
             }
-            same
-        });
-        self.log.retain(|(_, state)| state.is_some());
+        }
         self.tidied = self.log.len();
     }
 
@@ -91,9 +94,10 @@ impl<S> Agenda<S> {
         self.lock().first_key_value().map_or(Time::INFINITY, |(&due, _)| due)
     }
 
-    /// Visits the states that are due next, by rising cell.
-    pub(super) fn read_next(&self, mut visit: impl FnMut(u32, &S)) {
+    /// Visits the states that are due next, by rising cell. `announce` hears of their cells first.
+    pub(super) fn read_next(&self, announce: impl FnMut(u32), mut visit: impl FnMut(u32, &S)) {
         if let Some(mut batch) = self.lock().first_entry() {
+            batch.get().log.iter().take(LOOK_AHEAD).map(|&(number, _)| number).for_each(announce);
             batch.get_mut().states().for_each(|(number, state)| visit(number, state));
         }
     }
@@ -121,7 +125,7 @@ impl<S> Agenda<S> {
     }
 
     /// Takes in a cell's new state. One that is due at infinity only drops others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn schedule(&mut self, number: u32, due: Time, state: S) {
         match self.delay {
             Delay::Transport => {}

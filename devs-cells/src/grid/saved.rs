@@ -36,8 +36,8 @@ struct Saved<'a, R: Clone, S: Clone> {
     started: bool,
     clock: Time,
     change_count: u64,
-    published: Cow<'a, [S]>,
-    states: Cow<'a, [S]>,
+    published: Vec<S>,
+    states: Vec<S>,
     drawn: Cow<'a, [u64]>,
     /// By rising time and cell.
     waiting: Vec<(Time, u32, S)>,
@@ -61,8 +61,8 @@ impl<R: Rule<State: Serialize> + Serialize> Serialize for Grid<R> {
             started: self.started,
             clock: self.clock,
             change_count: self.change_count,
-            published: (&self.published).into(),
-            states: (&self.states).into(),
+            published: self.states().cloned().collect(),
+            states: self.pairs.iter().map(|[_, own]| own.clone()).collect(),
             drawn: (&self.drawn).into(),
             waiting,
         })
@@ -92,14 +92,13 @@ fn restore<R: Rule>(saved: Saved<R, R::State>) -> Result<Grid<R>, Error> {
     let lattice = Lattice::new(shape, saved.offsets.into_owned(), saved.hexagonal, saved.wraps)?;
     let outside = saved.outside.first().cloned();
     let settings = Settings { lattice, outside, delay: saved.delay, seed: saved.seed };
-    let (rule, states) = (saved.rule.into_owned(), saved.states.into_owned());
+    let pairs = saved.published.into_iter().zip(saved.states).map(Into::into).collect();
     let mut grid = Grid {
-        published: saved.published.into_owned(),
         drawn: saved.drawn.into_owned(),
         clock: saved.clock,
         started: saved.started,
         change_count: saved.change_count,
-        ..Grid::new(rule, settings, states, saved.cascade_limit)?
+        ..Grid::new(saved.rule.into_owned(), settings, pairs, saved.cascade_limit)?
     };
     // In rising order of time no state drops another, but under an inertial delay, which has one.
     for (due, number, state) in saved.waiting {

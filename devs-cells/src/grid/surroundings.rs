@@ -5,6 +5,7 @@
 
 use std::mem;
 
+use super::prefetch::prefetch;
 use crate::error::{Error, for_cells};
 use crate::lattice::Lattice;
 use crate::neighbourhood::Offset;
@@ -23,15 +24,27 @@ pub(super) struct Surroundings {
     to_hearers: [Vec<isize>; 2],
     /// The strides of the latest cell at the border.
     scratch: Vec<isize>,
+    /// It starts with so many cells that have heard a neighbour in this step.
     woken: Vec<u32>,
+    listed: usize,
 }
 
-fn same(offset: Offset) -> Offset {
-    offset
+/// How to get from a cell to others: the sign of the offsets, and the stride from cell to cell.
+#[derive(Clone, Copy)]
+struct Way {
+    sign: isize,
+    spacing: isize,
 }
 
-fn opposite(offset: Offset) -> Offset {
-    offset.map(|along| -along)
+/// Among the states, of which each cell has two.
+const TO_NEIGHBOURS: Way = Way { sign: 1, spacing: 2 };
+/// Among the marks.
+const TO_HEARERS: Way = Way { sign: -1, spacing: 1 };
+
+impl Way {
+    fn offsets(self, lattice: &Lattice) -> impl Iterator<Item = Offset> {
+        lattice.offsets.iter().map(move |offset| offset.map(|along| self.sign * along))
+    }
 }
 
 impl Surroundings {
@@ -39,55 +52,91 @@ impl Surroundings {
         let mark = |at: Position| {
             (ODD_ROW * u8::from(at.y % 2 == 1)) | (AT_BORDER * u8::from(lattice.is_at_border(at)))
         };
-        let strides = |turn: fn(Offset) -> Offset| {
+        let strides = |way: Way| {
             [0, 1].map(|row| {
-                lattice.offsets.iter().map(|&offset| lattice.stride(row, turn(offset))).collect()
+                way.offsets(lattice)
+                    .map(|offset| way.spacing * lattice.stride(row, offset))
+                    .collect()
             })
         };
         Ok(Self {
             marks: for_cells(lattice.shape.cells(), lattice.shape.positions().map(mark))?,
-            to_neighbours: strides(same),
-            to_hearers: strides(opposite),
+            to_neighbours: strides(TO_NEIGHBOURS),
+            to_hearers: strides(TO_HEARERS),
             scratch: Vec::new(),
             woken: Vec::new(),
+            listed: 0,
         })
     }
 
-    /// The stride from a cell to each of its neighbours, or [`BEYOND`].
     #[inline]
-    pub(super) fn strides(&mut self, lattice: &Lattice, number: u32) -> &[isize] {
-        match self.marks[number as usize] {
-            mark if mark & AT_BORDER == 0 => &self.to_neighbours[usize::from(mark & ODD_ROW)],
-            _ => at_border(&mut self.scratch, lattice, number, same),
+    pub(super) fn prefetch(&self, number: u32) {
+        prefetch(&self.marks, number as usize);
+    }
+
+    /// The strides to the first and the last neighbour of a cell away from the border.
+    #[inline]
+    pub(super) fn extremes(&self) -> [isize; 2] {
+        let strides = &self.to_neighbours[0];
+        [strides[0], strides[strides.len() - 1]]
+    }
+
+    /// If a cell is awake, puts it to sleep, and gives the stride from its published state to that
+    /// of each neighbour, or [`BEYOND`].
+    #[inline]
+    pub(super) fn visit(&mut self, lattice: &Lattice, number: u32) -> Option<&[isize]> {
+        let stored = &mut self.marks[number as usize];
+        match mem::replace(stored, *stored & !AWAKE) {
+            mark if mark & (AWAKE | AT_BORDER) == AWAKE => {
+                Some(&self.to_neighbours[usize::from(mark & ODD_ROW)])
+            }
+            mark if mark & AWAKE == 0 => None,
+            _ => Some(at_border(&mut self.scratch, lattice, number, TO_NEIGHBOURS)),
         }
     }
 
+    /// Wakes a cell that is about to be visited, and so need not be listed.
+    pub(super) fn wake(&mut self, number: u32) {
+        self.marks[number as usize] |= AWAKE;
+    }
+
+    /// Like [`Self::wake`], for all cells.
+    pub(super) fn wake_all(&mut self) {
+        self.marks.iter_mut().for_each(|mark| *mark |= AWAKE);
+    }
+
+    /// Wakes and lists the cells that hear one.
     #[inline]
     pub(super) fn wake_hearers(&mut self, lattice: &Lattice, number: u32) {
         let marks = &mut self.marks[..];
         let strides = match marks[number as usize] {
             mark if mark & AT_BORDER == 0 => &self.to_hearers[usize::from(mark & ODD_ROW)],
-            _ => at_border(&mut self.scratch, lattice, number, opposite),
+            _ => at_border(&mut self.scratch, lattice, number, TO_HEARERS),
         };
+        if self.woken.len() < self.listed + strides.len() {
+            self.woken.resize(self.listed + strides.len(), 0);
+        }
+        // Each hearer is written down, and kept only if it slept. A branch on that is hard to predict.
+        let (woken, mut listed) = (&mut self.woken[..], self.listed);
         for &stride in strides {
             let hearer = (number as usize).wrapping_add_signed(stride);
-            if let Some(mark) = marks.get_mut(hearer).filter(|mark| **mark & AWAKE == 0) {
-                *mark |= AWAKE;
-                self.woken.push(hearer as u32);
+            if let Some(mark) = marks.get_mut(hearer) {
+                let slept = mem::replace(mark, *mark | AWAKE) & AWAKE == 0;
+                woken[listed] = hearer as u32;
+                listed += usize::from(slept);
             }
         }
+        self.listed = listed;
     }
 
-    /// The cells that are awake, each once. They must be given back to [`Self::put_to_sleep`].
+    /// A buffer that starts with the listed cells, and their number.
     #[inline]
-    pub(super) fn take_woken(&mut self) -> Vec<u32> {
-        mem::take(&mut self.woken)
+    pub(super) fn take_woken(&mut self) -> (Vec<u32>, usize) {
+        (mem::take(&mut self.woken), mem::take(&mut self.listed))
     }
 
     #[inline]
-    pub(super) fn put_to_sleep(&mut self, mut woken: Vec<u32>) {
-        let marks = &mut self.marks[..];
-        woken.drain(..).for_each(|number| marks[number as usize] &= !AWAKE);
+    pub(super) fn recycle(&mut self, woken: Vec<u32>) {
         self.woken = woken;
     }
 }
@@ -97,12 +146,13 @@ fn at_border<'a>(
     scratch: &'a mut Vec<isize>,
     lattice: &Lattice,
     number: u32,
-    turn: impl Fn(Offset) -> Offset,
+    way: Way,
 ) -> &'a [isize] {
     let at = lattice.shape.position(number);
     scratch.clear();
-    scratch.extend(lattice.offsets.iter().map(|&offset| {
-        lattice.neighbour(at, turn(offset)).map_or(BEYOND, |other| other as isize - number as isize)
-    }));
+    let stride = |other: u32| way.spacing * (other as isize - number as isize);
+    scratch.extend(
+        way.offsets(lattice).map(|offset| lattice.neighbour(at, offset).map_or(BEYOND, stride)),
+    );
     scratch
 }

@@ -102,7 +102,7 @@ fn each_border_gives_a_cell_at_the_edge_its_own_neighbours() {
 fn cells_are_listed_and_found_by_position() {
     let code = |Position { x, y, z }| (100 * x + 10 * y + z) as u64;
     let grid = Grid::builder(rule(|_| None), [2, 3, 2]).build(code).unwrap();
-    assert_eq!(grid.states(), [0, 100, 10, 110, 20, 120, 1, 101, 11, 111, 21, 121]);
+    assert!(grid.states().eq(&[0, 100, 10, 110, 20, 120, 1, 101, 11, 111, 21, 121]));
     assert!(grid.cells().all(|(at, &state)| state == code(at) && grid[at] == state));
     assert_eq!((grid.shape(), grid.get([2, 0, 0])), (&[2, 3, 2][..], None));
 }

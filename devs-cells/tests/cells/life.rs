@@ -18,7 +18,7 @@ fn a_glider_on_a_wrapped_grid_of_8_first_returns_at_32() {
             let mut sim = Simulation::with(start.clone(), formalism).unwrap();
             let returns = (1..=64).filter(|&time| {
                 sim.run_until(time).unwrap();
-                grid(&sim).states() == start.states()
+                grid(&sim).states().eq(start.states())
             });
             assert_eq!(returns.collect::<Vec<_>>(), [32, 64]);
         }
@@ -32,7 +32,7 @@ fn the_r_pentomino_settles_at_116_cells() {
         Simulation::new(Grid::builder(Life, [600, 600]).build(pentomino).unwrap()).unwrap();
     for (time, alive) in [(100, 121), (500, 174), (1103, 116)] {
         sim.run_until(time).unwrap();
-        assert_eq!(grid(&sim).states().iter().filter(|&&alive| alive).count(), alive);
+        assert_eq!(grid(&sim).states().filter(|&&alive| alive).count(), alive);
     }
     assert_eq!(grid(&sim).change_count(), 125_997);
 }

@@ -9,3 +9,4 @@ mod models;
 mod random;
 mod specification;
 mod toolkit;
+mod traces;

@@ -40,16 +40,9 @@ fn a_cells_stream_goes_on_from_step_to_step_whatever_others_draw() {
 /// for one time in 10,000.
 #[test]
 fn neighbouring_cells_seeds_and_draws_are_uniform_and_independent() {
-    let base = numbers([100, 100], 0, 0);
-    let (next_seed, next_draw) = (numbers([100, 100], 1, 0), numbers([100, 100], 0, 1));
-    let first = base.states();
-    for second in [
-        &first[1..],
-        &first[100..],
-        next_seed.states(),
-        next_draw.states(),
-        &next_draw.states()[1..],
-    ] {
+    let list = |seed, n| numbers([100, 100], seed, n).states().copied().collect::<Vec<_>>();
+    let (first, next_seed, next_draw) = (list(0, 0), list(1, 0), list(0, 1));
+    for second in [&first[1..], &first[100..], &next_seed, &next_draw, &next_draw[1..]] {
         let mut counts = [0.0_f64; 64];
         first
             .iter()

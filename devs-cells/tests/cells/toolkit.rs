@@ -120,7 +120,7 @@ fn a_saved_grid_that_is_damaged_or_newer_is_refused() {
 
 /// Keeps a glider for 2.5 units, then away for as long, and so on.
 #[derive(Debug, Default)]
-struct Shelf {
+pub(crate) struct Shelf {
     present: Option<Handle<Grid<Life>>>,
     away: Option<Detached<Grid<Life>>>,
 }
