@@ -10,9 +10,9 @@ use super::records::{Record, UNCLOSED, first_line, is_padding};
 use crate::error::quoted;
 use crate::{Error, Text};
 
-const UNITS: [&str; 19] = [
+const UNITS: [&str; 20] = [
     "s", "sec", "second", "seconds", "ms", "µs", "us", "ns", "min", "minute", "minutes", "h",
-    "hour", "hours", "d", "days", "tu", "hh:mm", "hh:mm:ss",
+    "hour", "hours", "d", "days", "tu", "ticks", "hh:mm", "hh:mm:ss",
 ];
 
 /// Calls `visit` with each row and its line. It gives the header a first column if the rows have names.
@@ -87,7 +87,8 @@ fn is_decoration(header: &Header, record: &Record<'_>, first: bool) -> bool {
         let draws = |letter| "-=_:+\"".contains(letter) || letter == char::from(header.separator);
         // Beside a missing time, a lone sign may well be a value.
         record.source.chars().all(|letter| draws(letter) || is_padding(letter))
-            && (record.texts().all(str::is_empty)
+            && (record.cells.len() == 1
+                || record.texts().all(str::is_empty)
                 || record.texts().any(|cell| cell.len() > 2)
                 || (!time.is_empty() && record.texts().all(|cell| cell != "+")))
     };
@@ -106,7 +107,7 @@ fn is_decoration(header: &Header, record: &Record<'_>, first: bool) -> bool {
         };
         !time.is_empty()
             && header.required.iter().all(|&column| is_unit(record.text(column)))
-            && (is_known(time) || record.texts().all(is_unit))
+            && (is_known(time) || time.starts_with('[') || record.texts().all(is_unit))
             && !record.texts().any(is_time)
     };
     !record.unclosed && (is_rule() || is_header() || (first && is_units()))
@@ -209,8 +210,8 @@ fn stands_apart(rest: &str) -> bool {
 /// Spreadsheets and databases write `#N/A`, `#DIV/0!`, `#¡VALOR!`, `#Error` or `####`.
 fn is_failed_formula(rest: &str, alone: bool) -> bool {
     let word = rest.trim_start_matches(['¡', '¿']);
-    let shouts =
-        !word.contains(char::is_lowercase) || word.ends_with(['!', '?']) || word == "Error";
+    let shouts = !word.contains(char::is_lowercase)
+        || ["Error", "Deleted", "Div/0!", "Name?", "Num!", "Size!", "Type!"].contains(&word);
     let overflows = !alone && !rest.is_empty() && rest.chars().all(|letter| letter == '#');
     overflows || (word.starts_with(char::is_uppercase) && !word.contains(' ') && shouts)
 }

@@ -23,6 +23,8 @@ pub(super) struct Header {
     /// The time column, and those that the program has asked for.
     pub(super) required: Vec<usize>,
     commented: bool,
+    /// Whether the time column has one of the later names.
+    is_alias: bool,
 }
 
 /// What stands between a candidate for the header and the line in hand.
@@ -69,8 +71,7 @@ impl Header {
                 if is_numbered || header.is_dated_row(line) {
                     below.rows += 1;
                     // A logger opens with lines such as `Date,Time` and one row, or `Date of run`.
-                    let may_be_title =
-                        header.is_prose() && header.names[header.time] != choices[0][0];
+                    let may_be_title = header.is_prose() && header.is_alias;
                     if below.rows > 1 || (is_numbered && !may_be_title) {
                         break;
                     }
@@ -82,9 +83,7 @@ impl Header {
                 (Some(next), Some(header)) if below.has_cells && header.is_repeated_by(&next) => {
                     break;
                 }
-                (Some(next), Some(_)) if below.rows > 0 && next.commented => {}
-                (Some(next), Some(header))
-                    if next.commented && next.is_prose() && !header.is_prose() => {}
+                (Some(next), Some(header)) if next.is_remark_below(header, &below) => {}
                 (Some(next), _) => (found, below) = (Some(next), Below::default()),
                 (None, Some(header)) => {
                     let splits =
@@ -102,10 +101,12 @@ impl Header {
         separators.iter().find_map(|&separator| {
             let names = names(source, separator);
             let find = |wanted: &String| names.iter().position(|name| name == wanted);
-            let required: Vec<_> =
-                choices.iter().find_map(|wanted| wanted.iter().map(find).collect())?;
+            let find_all =
+                |wanted: &Vec<String>| wanted.iter().map(find).collect::<Option<Vec<_>>>();
+            let required = choices.iter().find_map(find_all)?;
+            let is_alias = names[required[0]] != choices[0][0];
             let commented = source.trim_start().starts_with('#');
-            Some(Self { line, separator, time: required[0], required, names, commented })
+            Some(Self { line, separator, time: required[0], required, names, commented, is_alias })
         })
     }
 
@@ -116,6 +117,12 @@ impl Header {
             names
         }
         (next.commented || !self.commented) && sorted(self) == sorted(next)
+    }
+
+    /// A header may be commented, as NumPy writes it, but gives way to a likelier one above it.
+    fn is_remark_below(&self, header: &Self, below: &Below) -> bool {
+        let doubts = |header: &Self| u8::from(header.is_prose()) + u8::from(header.is_alias);
+        self.commented && doubts(self) + u8::from(below.rows > 0) > doubts(header)
     }
 
     /// Whether it could as well be a title, or a remark such as `# time is in seconds`.

@@ -23,6 +23,7 @@ fn comments_are_passed_over_one_line_at_a_time() {
         "note,time,event\nx,0,a\n#\n#remark\n# a remark\n## more,,\n\"# one, saved by Excel\",,\ny,10,b",
         "time,event\n0,a\n# was,\"5 inch\n10,b\n# now 7\"\n",
         "time,event\n0,a\n# it said,\"open\n10,b\n",
+        "time event\n# date of change\n0 a\n#Really?\n=\n10 b",
         "note time event\nx 0 a\n# a remark of some length\ny 10 b",
     ] {
         assert_eq!(events(source).as_deref(), Ok("0 a;10 b;"), "{source}");
