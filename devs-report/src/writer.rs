@@ -137,6 +137,11 @@ impl Observer for TraceWriter {
         })
     }
 
+    fn __last_look(&mut self, now: Time, top: Component<'_>) -> Result<(), BoxError> {
+        let Stage::Running(capture, _) = &mut self.stage else { return Ok(()) };
+        capture.last_look(now, top).map_err(|problem| self.blame(problem).into())
+    }
+
     fn finish(&mut self, now: Time) -> Result<(), BoxError> {
         self.close(Some(now)).map_err(|problem| self.blame(problem).into())
     }

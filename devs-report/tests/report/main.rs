@@ -3,6 +3,7 @@
 #[cfg(feature = "clap")]
 mod arguments;
 mod diagrams;
+mod exhibits;
 mod files;
 mod filters;
 mod fuzz;
