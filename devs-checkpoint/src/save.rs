@@ -256,6 +256,16 @@ impl Recorder<'_> {
     }
 
     fn finish(mut self) -> Result<Run, Error> {
+        if let Some(unnamed) = self.missing.iter().find(|it| it.type_name.contains("{{closure}}")) {
+            let message = format!(
+                "cannot save the type {}, which holds a closure; put a type of your own that is \
+                 `Serialize` and `Deserialize` in the closure's place (for a block, one that \
+                 implements `Rule`), and register the model with that",
+                unnamed.type_name
+            );
+            let path = self.run.path(unnamed.component);
+            return Err(Error::new(ErrorKind::Registry, message).at(path));
+        }
         if let Some(first) = self.missing.first() {
             let calls =
                 self.missing.iter().map(|it| format!(".{}::<{}>(..)", it.method, it.type_name));
