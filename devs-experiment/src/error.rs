@@ -1,6 +1,6 @@
 //! What can go wrong in setting up, running and analysing an experiment.
 
-use crate::Failures;
+use crate::{Failures, Results};
 
 /// Why an experiment, a distribution or a statistic could not be had.
 #[derive(thiserror::Error)]
@@ -43,6 +43,15 @@ pub enum Error {
     /// Some replications returned an error or panicked.
     #[error(transparent)]
     Failed(Box<Failures>),
+    /// An interval is still too wide after the most replications that were allowed.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Imprecise {
+        /// Which interval it is, and how many replications it would need.
+        message: String,
+        /// The replications that were run.
+        results: Box<Results>,
+    },
     /// A results file cannot be read.
     #[error("cannot read the results: {0}")]
     Unreadable(String),
