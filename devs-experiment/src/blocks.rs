@@ -12,51 +12,62 @@
 //! queue has accepted its item, and [`offer`] couples that. An item that finds no room leaves by the
 //! block's `rejected` port, so none ever vanishes.
 //!
-//! Every block is `Clone`, `Serialize` and `Deserialize` if its items and [`Rule`]s are.
+//! | to | use |
+//! |---|---|
+//! | make items | [`Source`], [`Arrivals`], [`TraceSource`] |
+//! | let them wait, renege or balk | [`Queue`] |
+//! | work on them | [`Server`], [`Shifts`], [`Breakdowns`], [`maintain`], [`Delay`] |
+//! | hold a resource, or take from a stock | [`Pool`], [`Container`] |
+//! | send them one way or another | [`Router`], [`share`], [`lane`], [`Conveyor`] |
+//! | gather and part them | [`Batch`], [`Join`], [`Split`] |
+//! | see what happened | [`Sink`], [`summary`], [`stuck`] |
+//!
+//! Couplings that can only be a mistake are refused when the simulation is made. Every block is
+//! `Clone`, `Serialize` and `Deserialize` if its items and [`Rule`]s are.
 
+mod arrivals;
+mod audit;
+mod batch;
+mod block;
+mod container;
+mod conveyor;
+mod couple;
 mod delay;
+mod graph;
 mod job;
+mod join;
+mod line;
+mod messages;
+mod pool;
 mod queue;
 mod router;
 mod rule;
 mod server;
 mod sink;
 mod source;
+mod split;
+mod stuck;
+mod summary;
+mod timetable;
 mod trace_source;
 
-use devs_core::{Handle, Message, Network, Ports};
-
+pub use arrivals::{Arrivals, RateFunction, RateTable};
+pub use batch::Batch;
+pub use container::Container;
+pub use conveyor::Conveyor;
+pub use couple::{convey, feed, lane, maintain, offer, share};
 pub use delay::Delay;
 pub use job::Job;
+pub use join::Join;
+pub use messages::{Notice, Rank};
+pub use pool::Pool;
 pub use queue::Queue;
 pub use router::Router;
-pub use rule::{Rule, Standard};
-pub use server::{Breakdowns, Server};
+pub use rule::{Rule, Standard, Timed, timed};
+pub use server::{Breakdowns, Interruption, Repair, Server, Shifts};
 pub use sink::Sink;
 pub use source::Source;
+pub use split::Split;
+pub use stuck::{Stuck, stuck};
+pub use summary::{Summary, summary};
 pub use trace_source::TraceSource;
-
-/// Couples a queue to the server that takes its items, in both directions.
-///
-/// A queue feeds one block. To share it among unlike servers, put [`Router::least_loaded`] between.
-pub fn feed<M: Ports, T: Message, P: Send + 'static, S: Send + 'static>(
-    net: &mut Network<M>,
-    queue: Handle<Queue<T, P>>,
-    server: Handle<Server<T, S>>,
-) {
-    net.connect(queue.output, server.input);
-    net.connect(server.ready, queue.request);
-}
-
-/// Couples a [blocking](Server::blocking) server to the queue after it, in both directions.
-///
-/// `sender` is 0 unless the queue has [several](Queue::senders), each with a number of its own.
-pub fn offer<M: Ports, T: Message, P: Send + 'static, S: Send + 'static>(
-    net: &mut Network<M>,
-    server: Handle<Server<T, S>>,
-    queue: Handle<Queue<T, P>>,
-    sender: usize,
-) {
-    net.connect(server.output, queue.offer.at(sender));
-    net.connect(queue.accepted.at(sender), server.accepted);
-}

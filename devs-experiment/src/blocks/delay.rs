@@ -6,8 +6,9 @@ use std::fmt;
 use devs_core::{Atomic, Context, Inputs, IntoTime, Message, Outputs, Time, ports};
 use serde::{Deserialize, Serialize};
 
+use super::block::{Block, Count, Figure, exhibit, listed};
 use super::{Job, Rule};
-use crate::{RandomTimes, TimeWeighted};
+use crate::{RandomTimes, Stream, TimeWeighted};
 
 /// Holds each item for a time of its own, with room for all: a journey, or infinitely many servers.
 ///
@@ -20,6 +21,8 @@ pub struct Delay<T = Job, D = RandomTimes> {
     due: BTreeMap<Time, Vec<T>>,
     held: usize,
     content: TimeWeighted,
+    #[serde(default)]
+    left: Count,
 }
 
 ports!(Delay<T, D> {
@@ -32,8 +35,8 @@ ports!(Delay<T, D> {
 impl<T, D: Rule<T, Time>> Delay<T, D> {
     /// A delay that holds each item for as long as `duration` says.
     pub fn new(duration: D) -> Self {
-        let content = TimeWeighted::default();
-        Self { duration, clock: Time::ZERO, due: BTreeMap::new(), held: 0, content }
+        let (content, left) = (TimeWeighted::default(), Count::new());
+        Self { duration, clock: Time::ZERO, due: BTreeMap::new(), held: 0, content, left }
     }
 }
 
@@ -42,7 +45,8 @@ impl<T, D> Delay<T, D> {
     #[must_use]
     #[track_caller]
     pub fn warm_up(self, end: impl IntoTime) -> Self {
-        Self { content: self.content.warm_up(end), ..self }
+        let end = Time::new(end);
+        Self { content: self.content.warm_up(end), left: self.left.warm_up(end), ..self }
     }
 
     /// The number of items inside now.
@@ -69,6 +73,7 @@ impl<T: Message + Clone, D: Rule<T, Time>> Atomic for Delay<T, D> {
         if let Some((due, items)) = self.due.pop_first() {
             self.clock = due;
             self.held -= items.len();
+            self.left.add(context.now(), items.len());
         }
         self.content.set(context.now(), self.held as f64);
     }
@@ -76,16 +81,39 @@ impl<T: Message + Clone, D: Rule<T, Time>> Atomic for Delay<T, D> {
     fn external(&mut self, elapsed: Time, input: &Inputs<Self>) {
         self.clock += elapsed;
         for item in input.bag(Self::input) {
-            let due = self.clock + self.duration.apply(item);
+            let due = match self.duration.__try_apply(item) {
+                Ok(duration) => self.clock + duration,
+                Err(message) => return input.fail(message),
+            };
             self.due.entry(due).or_default().push(item.clone());
             self.held += 1;
         }
         self.content.set(input.now(), self.held as f64);
     }
+
+    exhibit!();
 }
 
-impl<T, D> fmt::Debug for Delay<T, D> {
+exhibit!(Delay<T, D>);
+
+impl<T: Message, D: Rule<T, Time>> Block for Delay<T, D> {
+    fn figures(&self, now: Time) -> Vec<Figure> {
+        vec![
+            ("left", self.left.get()),
+            ("inside", self.held as f64),
+            ("mean content", self.content.mean(now)),
+            ("max content", self.content.max(now)),
+        ]
+    }
+
+    fn streams(&self) -> Vec<Option<(&Stream, &str)>> {
+        vec![self.duration.__stream()]
+    }
+}
+
+impl<T: fmt::Debug, D> fmt::Debug for Delay<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Delay").field("held", &self.held).finish()
+        let items = listed(self.due.values().flatten());
+        f.debug_struct("Delay").field("held", &self.held).field("items", &items).finish()
     }
 }

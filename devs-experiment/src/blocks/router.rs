@@ -5,7 +5,8 @@ use std::fmt;
 use devs_core::{Atomic, Context, Inputs, Message, Outputs, Time, ports};
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Rule, Standard};
+use super::block::{Block, Count, Figure, Findings, Kind, exhibit, listed};
+use super::{Job, Notice, Rule, Standard};
 use crate::Stream;
 use crate::error::{Result, require, require_positive};
 
@@ -15,6 +16,10 @@ pub struct Router<T = Job, R = Standard> {
     width: usize,
     choice: Choice<R>,
     leaving: Vec<(usize, T)>,
+    #[serde(default)]
+    passed: Count,
+    #[serde(skip)]
+    findings: Findings,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -28,7 +33,11 @@ enum Choice<R> {
         stream: Stream,
     },
     LeastLoaded {
+        /// The items sent less the `ready` messages received.
         loads: Vec<i64>,
+        /// The `ready` messages that are withdrawn at present.
+        #[serde(default)]
+        withdrawn: Vec<usize>,
     },
     By(R),
 }
@@ -40,13 +49,22 @@ ports!(Router<T, R> {
     in ready[self.width]: (),
     /// The ways out.
     out output[self.width]: T,
+    /// From the server behind this output. Only [`Router::least_loaded`] listens.
+    in notice[self.width]: Notice,
 });
+
+impl<T, R> Router<T, R> {
+    fn choosing(width: usize, choice: Choice<R>) -> Self {
+        let (passed, findings) = (Count::new(), Findings::default());
+        Self { width, choice, leaving: Vec::new(), passed, findings }
+    }
+}
 
 impl<T> Router<T> {
     /// Uses `width` outputs one after the other.
     #[doc(alias = "round_robin")]
     pub fn in_turn(width: usize) -> Self {
-        Self { width, choice: Choice::InTurn { next: 0 }, leaving: Vec::new() }
+        Self::choosing(width, Choice::InTurn { next: 0 })
     }
 
     /// Has an output for each weight, and draws one in proportion to the weights.
@@ -61,25 +79,24 @@ impl<T> Router<T> {
         }
         require_positive("the sum of a router's weights", total)?;
         bounds.iter_mut().for_each(|bound| *bound /= total);
-        let choice = Choice::Random { bounds, stream };
-        Ok(Self { width: weights.len(), choice, leaving: Vec::new() })
+        Ok(Self::choosing(weights.len(), Choice::Random { bounds, stream }))
     }
 
-    /// Takes the output with the fewest items sent less `ready` messages received, or the first such.
+    /// Takes the output with the fewest items behind it, less the units there that can work, or the
+    /// first such.
     ///
-    /// Couple each server's `ready` to the router's. Before a queue for each server, items then
-    /// join the shortest line. After one queue, to whose `request` the servers' `ready` ports are
-    /// coupled too, each item goes to a server that is free.
+    /// With [`lane`](super::lane), items join the shortest of several lines. With
+    /// [`share`](super::share), each item of one queue goes to a server that is free.
     #[doc(alias = "shortest_queue")]
     pub fn least_loaded(width: usize) -> Self {
-        Self { width, choice: Choice::LeastLoaded { loads: Vec::new() }, leaving: Vec::new() }
+        Self::choosing(width, Choice::LeastLoaded { loads: Vec::new(), withdrawn: Vec::new() })
     }
 }
 
 impl<T, R: Rule<T, usize>> Router<T, R> {
     /// Takes the output that `route` names for the item. One that does not exist stops the run.
     pub fn by(width: usize, route: R) -> Self {
-        Self { width, choice: Choice::By(route), leaving: Vec::new() }
+        Self::choosing(width, Choice::By(route))
     }
 
     fn choose(&mut self, item: &T) -> usize {
@@ -89,12 +106,26 @@ impl<T, R: Rule<T, usize>> Router<T, R> {
                 let draw = stream.uniform();
                 bounds.partition_point(|&bound| bound <= draw)
             }
-            Choice::LeastLoaded { loads } => {
-                let least = loads.iter_mut().enumerate().min_by_key(|(_, load)| **load);
-                least.map_or(0, |(way, load)| {
-                    *load += 1;
-                    way
-                })
+            Choice::LeastLoaded { loads, withdrawn } => {
+                // If no unit is free, an item from a queue was on its way when its request was
+                // withdrawn, and belongs to that server. Any other does better where work goes on.
+                let from_queue = withdrawn.iter().any(|&count| count > 0)
+                    && self.findings.read(|found| !found.routes_new_items);
+                let key = |&way: &usize| {
+                    let withdrawn = withdrawn[way] as i64;
+                    let load = loads[way] + withdrawn;
+                    (
+                        load,
+                        if load < 0 {
+                            0
+                        } else if from_queue {
+                            -withdrawn
+                        } else {
+                            withdrawn
+                        },
+                    )
+                };
+                (0..loads.len()).min_by_key(key).inspect(|&way| loads[way] += 1).unwrap_or(0)
             }
             Choice::By(route) => route.apply(item),
         }
@@ -112,13 +143,16 @@ impl<T: Message + Clone, R: Rule<T, usize>> Atomic for Router<T, R> {
         }
     }
 
-    fn internal(&mut self, _: &Context) {
+    fn internal(&mut self, context: &Context) {
+        self.passed.add(context.now(), self.leaving.len());
         self.leaving.clear();
     }
 
     fn external(&mut self, _: Time, input: &Inputs<Self>) {
-        if let Choice::LeastLoaded { loads } = &mut self.choice {
+        if let Choice::LeastLoaded { loads, withdrawn } = &mut self.choice {
             loads.resize(self.width, 0);
+            withdrawn.resize(self.width, 0);
+            input.each(Self::notice).for_each(|(way, notice)| notice.apply(&mut withdrawn[way]));
             input.each(Self::ready).for_each(|(way, ())| loads[way] -= 1);
         }
         for item in input.bag(Self::input) {
@@ -131,10 +165,38 @@ impl<T: Message + Clone, R: Rule<T, usize>> Atomic for Router<T, R> {
             self.leaving.push((way, item.clone()));
         }
     }
+
+    exhibit!();
 }
 
-impl<T, R> fmt::Debug for Router<T, R> {
+exhibit!(Router<T, R>);
+
+impl<T: Message, R: Rule<T, usize>> Block for Router<T, R> {
+    fn figures(&self, _: Time) -> Vec<Figure> {
+        vec![("passed", self.passed.get())]
+    }
+
+    fn kind(&self) -> Kind<'_> {
+        let by_load = matches!(self.choice, Choice::LeastLoaded { .. });
+        Kind::Router { width: self.width, by_load, findings: &self.findings }
+    }
+
+    fn streams(&self) -> Vec<Option<(&Stream, &str)>> {
+        match &self.choice {
+            Choice::Random { stream, .. } => vec![Some((stream, ""))],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl<T: fmt::Debug, R> fmt::Debug for Router<T, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Router").field("passing", &self.leaving.len()).finish()
+        let mut f = f.debug_struct("Router");
+        f.field("passing", &self.leaving.len()).field("items", &listed(&self.leaving));
+        match &self.choice {
+            Choice::InTurn { next } => f.field("next", next).finish(),
+            Choice::LeastLoaded { loads, .. } => f.field("loads", &listed(loads)).finish(),
+            _ => f.finish(),
+        }
     }
 }

@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use devs_core::{Atomic, Inputs, IntoTime, Message, Time, ports};
 use serde::{Deserialize, Serialize};
 
+use super::block::{Block, Figure, exhibit};
 use super::{Job, Rule, Standard};
 use crate::Tally;
 
@@ -59,6 +60,12 @@ impl<T, B> Sink<T, B> {
         Self { ages: self.ages.warm_up(end), ..self }
     }
 
+    /// Keeps [more](Tally::detailed) of the ages: quantiles, the shares up to `limits`, batch means.
+    #[must_use]
+    pub fn detailed(self, limits: &[f64]) -> Self {
+        Self { ages: self.ages.detailed(limits), ..self }
+    }
+
     /// The number of items received so far, warm-up included.
     pub fn received(&self) -> u64 {
         self.received
@@ -73,7 +80,10 @@ impl<T, B> Sink<T, B> {
 impl<T: Message, B: Rule<T, Time>> Atomic for Sink<T, B> {
     fn external(&mut self, _: Time, input: &Inputs<Self>) {
         for item in input.bag(Self::input) {
-            let birth = self.birth.apply(item);
+            let birth = match self.birth.__try_apply(item) {
+                Ok(birth) => birth,
+                Err(message) => return input.fail(message),
+            };
             let Some(age) = input.now().checked_sub(birth) else {
                 return input.fail(format!("{item:?} arrived before its time of birth, {birth}"));
             };
@@ -81,10 +91,25 @@ impl<T: Message, B: Rule<T, Time>> Atomic for Sink<T, B> {
             self.ages.record(input.now(), age.as_f64());
         }
     }
+
+    exhibit!();
+}
+
+exhibit!(Sink<T, B>);
+
+impl<T: Message, B: Rule<T, Time>> Block for Sink<T, B> {
+    fn figures(&self, now: Time) -> Vec<Figure> {
+        vec![
+            ("arrived", self.ages.count() as f64),
+            ("throughput", self.ages.rate(now)),
+            ("mean age", self.ages.mean()),
+            ("max age", self.ages.max()),
+        ]
+    }
 }
 
 impl<T, B> fmt::Debug for Sink<T, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sink").field("received", &self.received).finish()
+        f.debug_struct("Sink").field("received", &self.received).field("ages", &self.ages).finish()
     }
 }

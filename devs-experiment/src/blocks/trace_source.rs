@@ -8,6 +8,7 @@ use devs_input::Text;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::block::{Block, Figure, exhibit};
 use crate::error::{Result, require};
 
 /// Sends recorded items at their times, which count from its start. Items with one time leave together.
@@ -102,11 +103,22 @@ impl<T: Message + Clone> Atomic for TraceSource<T> {
         self.items.drain(..due);
         self.sent += due as u64;
     }
+
+    exhibit!();
 }
 
-impl<T> fmt::Debug for TraceSource<T> {
+exhibit!(TraceSource<T>);
+
+impl<T: Message> Block for TraceSource<T> {
+    fn figures(&self, _: Time) -> Vec<Figure> {
+        vec![("sent", self.sent as f64), ("to come", self.items.len() as f64)]
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for TraceSource<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let left = self.items.len();
-        f.debug_struct("TraceSource").field("sent", &self.sent).field("left", &left).finish()
+        let mut f = f.debug_struct("TraceSource");
+        f.field("sent", &self.sent).field("left", &left).field("next", &self.items.front()).finish()
     }
 }

@@ -40,8 +40,13 @@ pub(crate) fn warn_of_sharing(purpose: &str, how: &str) {
     static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let mut warned = WARNED.lock().unwrap_or_else(PoisonError::into_inner);
     if warned.len() < MOST_WARNINGS && warned.insert(purpose.to_owned()) {
+        let stream = if purpose.is_empty() {
+            "one stream".into()
+        } else {
+            format!("the stream {purpose:?}")
+        };
         eprintln!(
-            "warning: the stream {purpose:?} {how}, so both uses get the same random numbers; \
+            "warning: {stream} {how}, so both uses get the same random numbers; \
              give each a name of its own, or use `streams.within(..)`"
         );
     }

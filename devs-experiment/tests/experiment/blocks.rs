@@ -13,13 +13,13 @@ fn always(time: f64) -> RandomTimes {
     Streams::new(0, 0).times("", Dist::constant(time).unwrap())
 }
 
-fn jobs_at(times: &[u32]) -> TraceSource<Job> {
+pub(crate) fn jobs_at(times: &[u32]) -> TraceSource<Job> {
     TraceSource::new((0..).zip(times).map(|(id, &time)| (time, Job::new(id, Time::new(time)))))
         .unwrap()
 }
 
 /// The times and numbers of the jobs that pass each port up to time 100.
-fn watch<const N: usize>(
+pub(crate) fn watch<const N: usize>(
     mut net: Network,
     ports: [ComponentOutput<Job>; N],
 ) -> [Vec<(f64, u64)>; N] {
@@ -105,8 +105,11 @@ fn service_goes_on_after_a_repair_and_a_finished_item_beats_a_failure() {
         .map(|kind| Server::new(1, 3).breakdowns(kind(always(6.0), always(2.0))));
     let mut names = ["busy", "clock"].into_iter();
     let outputs = servers.map(|server| {
-        let server = net.add(names.next().unwrap(), server);
-        net.connect(source.output, server.input);
+        let name = names.next().unwrap();
+        let (queue, server) =
+            (net.add(format!("{name} queue"), Queue::unbounded()), net.add(name, server));
+        net.connect(source.output, queue.input);
+        feed(&mut net, queue, server);
         server.output
     });
     let [by_use, by_clock] = watch(net, outputs);

@@ -1,7 +1,9 @@
 //! Small whole times, zero among them, make events coincide all the time.
 
 use devs_core::{Engine, Formalism, Network, Options, Simulation, Stop, Time};
-use devs_experiment::blocks::{Breakdowns, Delay, Queue, Router, Server, TraceSource, feed, offer};
+use devs_experiment::blocks::{
+    Breakdowns, Delay, Queue, Router, Server, TraceSource, feed, lane, offer,
+};
 use devs_experiment::{Dist, Streams};
 use proptest::prelude::*;
 
@@ -49,17 +51,16 @@ fn run(items: &[(u8, [u8; 4])], stages: [Stage; 3], options: Options) -> [Vec<(T
         let queue = net.add(format!("queue {index}"), Queue::bounded(places).senders(2));
         let server = if index < 2 { server.blocking() } else { server };
         let server = net.add(format!("server {index}"), server);
-        feed(&mut net, queue, server);
         net.connect(queue.rejected, lost);
         (queue, server)
     });
     let delay = net.add("delay", Delay::new(time_in(3)));
     net.connect(source.output, router.input);
     for (way, &(queue, server)) in stations[..2].iter().enumerate() {
-        net.connect(router.output.at(way), queue.input);
-        net.connect(server.ready, router.ready.at(way));
+        lane(&mut net, router, way, queue, server);
         offer(&mut net, server, stations[2].0, way);
     }
+    feed(&mut net, stations[2].0, stations[2].1);
     net.connect(stations[2].1.output, delay.input);
     net.connect(delay.output, served);
 

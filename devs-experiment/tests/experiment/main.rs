@@ -1,16 +1,22 @@
 //! The crate as its users see it.
 
 mod blocks;
+mod breakdowns;
 mod coincidence;
 mod comparisons;
 mod first_release;
+mod flows;
 mod intervals;
+mod miswiring;
+mod networks;
 mod queueing_theory;
 mod random;
 mod real_time;
 mod replications;
 mod results;
 mod statistics;
+mod studies;
+mod waiting;
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {

@@ -8,21 +8,21 @@ use devs_experiment::{Dist, Experiment, Outcome, RandomTimes, Results, Streams};
 
 use crate::assert_near;
 
-const WARM_UP: Time = Time::units(100);
-const END: Time = Time::units(2100);
+pub(crate) const WARM_UP: Time = Time::units(100);
+pub(crate) const END: Time = Time::units(2100);
 
 type Measures = Vec<(&'static str, f64)>;
 
-fn exponential(streams: &Streams, purpose: &str, mean: f64) -> RandomTimes {
+pub(crate) fn exponential(streams: &Streams, purpose: &str, mean: f64) -> RandomTimes {
     streams.times(purpose, Dist::exponential(mean).unwrap())
 }
 
-fn replicate(model: impl Fn(&Streams) -> Outcome<Measures> + Sync) -> Results {
+pub(crate) fn replicate(model: impl Fn(&Streams) -> Outcome<Measures> + Sync) -> Results {
     Experiment::single().replications(12).quiet().run(|(), streams| model(streams)).unwrap()
 }
 
 #[track_caller]
-fn assert_estimates(results: &Results, theory: &[(&str, f64)]) {
+pub(crate) fn assert_estimates(results: &Results, theory: &[(&str, f64)]) {
     for &(measure, value) in theory {
         let interval = results.interval("model", measure, 0.999).unwrap();
         assert!(interval.contains(value), "{measure} is {interval}, not {value}");

@@ -1,16 +1,40 @@
 //! The parallel units of a server block, indexed so that an event costs O(log units).
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
 
 use devs_core::Time;
 use serde::{Deserialize, Serialize};
 
 use super::breakdowns::Wear;
+use super::tournament::Tournament;
+use crate::blocks::line::ordinal;
+
+/// An item with its service.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Work<T> {
+    pub(super) item: T,
+    pub(super) left: Time,
+    /// The time that it takes from the start.
+    #[serde(default)]
+    pub(super) whole: Time,
+    #[serde(default)]
+    pub(super) rank: f64,
+    /// Its number of arrival at the server.
+    #[serde(default)]
+    pub(super) number: u64,
+}
+
+impl<T> Work<T> {
+    /// The lowest is served first.
+    pub(super) fn precedence(&self) -> (i64, u64) {
+        (ordinal(self.rank), self.number)
+    }
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Task<T> {
     Idle,
-    Serving { item: T, left: Time },
+    Serving(Work<T>),
     Blocked,
 }
 
@@ -23,120 +47,231 @@ pub(super) struct Unit<T> {
     pub(super) wear: Wear,
     /// When `life` and the task's `left` were last brought up to date.
     since: Time,
+    #[serde(default)]
+    pub(super) off_duty: bool,
 }
 
 impl<T> Unit<T> {
-    fn busy(&self) -> bool {
-        !self.down && matches!(self.task, Task::Serving { .. })
+    /// The work that it is doing, unless that waits for a repair.
+    #[inline]
+    pub(super) fn work(&self) -> Option<&Work<T>> {
+        match &self.task {
+            Task::Serving(work) if !self.down => Some(work),
+            _ => None,
+        }
     }
 
+    #[inline]
+    pub(super) fn is_free(&self) -> bool {
+        matches!(self.task, Task::Idle) && !self.down && !self.off_duty
+    }
+
+    /// Whether its life is running down.
+    #[inline]
     fn ages(&self) -> bool {
-        self.down || self.busy() || self.wear == Wear::Always
+        self.life.is_finite()
+            && (self.down
+                || self.wear == Wear::Always
+                || (self.wear == Wear::WhileBusy && self.work().is_some()))
     }
 
-    fn finish(&self) -> Time {
-        match self.task {
-            Task::Serving { left, .. } if !self.down => self.since + left,
+    #[inline]
+    pub(super) fn finish(&self) -> Time {
+        self.work().map_or(Time::INFINITY, |work| self.since + work.left)
+    }
+
+    /// When it fails or is repaired, if nothing else happens to it.
+    #[inline]
+    pub(super) fn turn(&self) -> Time {
+        match self.wear {
+            _ if self.ages() => self.since + self.life,
+            Wear::PerItem if !self.down && self.life <= Time::units(1) => self.finish(),
             _ => Time::INFINITY,
         }
     }
 
-    fn next_event(&self) -> Time {
-        if self.ages() { self.finish().min(self.since + self.life) } else { Time::INFINITY }
-    }
-
+    #[inline]
     fn catch_up(&mut self, now: Time) {
-        let elapsed = now - self.since;
+        let since = std::mem::replace(&mut self.since, now);
         if self.ages() {
-            self.life -= elapsed;
+            self.life -= now - since;
         }
-        if let (Task::Serving { left, .. }, false) = (&mut self.task, self.down) {
-            *left -= elapsed;
+        if let (Task::Serving(work), false) = (&mut self.task, self.down) {
+            work.left -= now - since;
         }
-        self.since = now;
+    }
+
+    /// Its place in the [`Census`].
+    #[inline]
+    fn state(&self) -> usize {
+        match self.task {
+            _ if self.down => DOWN,
+            Task::Serving(_) if self.off_duty => OVERTIME,
+            Task::Serving(_) => SERVING,
+            Task::Blocked => BLOCKED,
+            Task::Idle if self.off_duty => AWAY,
+            Task::Idle => FREE,
+        }
     }
 }
 
-/// How many units are in each state. The rest are free.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Census {
-    pub(super) busy: usize,
-    pub(super) blocked: usize,
-    pub(super) down: usize,
+const FREE: usize = 0;
+const SERVING: usize = 1;
+const OVERTIME: usize = 2;
+const BLOCKED: usize = 3;
+const DOWN: usize = 4;
+const AWAY: usize = 5;
+
+/// How many units are in each state.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Census([usize; 6]);
+
+impl Census {
+    /// Idle, working and on duty.
+    pub(super) fn free(&self) -> usize {
+        self.0[FREE]
+    }
+
+    pub(super) fn busy(&self) -> usize {
+        self.0[SERVING] + self.0[OVERTIME]
+    }
+
+    /// Busy although off duty.
+    pub(super) fn overtime(&self) -> usize {
+        self.0[OVERTIME]
+    }
+
+    pub(super) fn blocked(&self) -> usize {
+        self.0[BLOCKED]
+    }
+
+    pub(super) fn down(&self) -> usize {
+        self.0[DOWN]
+    }
 }
+
+/// The least is that of the work which is pre-empted first.
+type Exposure = Reverse<Option<(i64, u64)>>;
 
 #[derive(Clone, Serialize, Deserialize)]
+#[serde(from = "Saved<T>")]
 pub(super) struct Units<T> {
     all: Vec<Unit<T>>,
-    agenda: BTreeSet<(Time, usize)>,
-    /// Idle and working.
-    free: BTreeSet<usize>,
+    preemptive: bool,
+    #[serde(skip)]
+    agenda: Tournament<Time>,
+    /// False for a free unit.
+    #[serde(skip)]
+    taken: Tournament<bool>,
+    /// Kept only if `preemptive`.
+    #[serde(skip)]
+    exposure: Tournament<Exposure>,
+    #[serde(skip)]
     census: Census,
+}
+
+#[derive(Deserialize)]
+struct Saved<T> {
+    all: Vec<Unit<T>>,
+    #[serde(default)]
+    preemptive: bool,
+}
+
+impl<T> From<Saved<T>> for Units<T> {
+    fn from(Saved { all, preemptive }: Saved<T>) -> Self {
+        let count = all.len();
+        let mut units = Self {
+            all,
+            preemptive,
+            agenda: Tournament::new(count, Time::INFINITY),
+            taken: Tournament::new(count, true),
+            exposure: Tournament::new(if preemptive { count } else { 0 }, Reverse(None)),
+            census: Census::default(),
+        };
+        (0..count).for_each(|index| units.enter(index));
+        units
+    }
 }
 
 impl<T> Units<T> {
     /// So many idle units that never fail.
-    pub(super) fn new(count: usize) -> Self {
+    pub(super) fn new(count: usize, preemptive: bool) -> Self {
         let (life, wear, since) = (Time::INFINITY, Wear::WhileBusy, Time::ZERO);
-        let all = (0..count).map(|_| Unit { task: Task::Idle, down: false, life, wear, since });
-        let (agenda, census) = (BTreeSet::new(), Census::default());
-        Self { all: all.collect(), agenda, free: (0..count).collect(), census }
+        let idle = |_| Unit { task: Task::Idle, down: false, life, wear, since, off_duty: false };
+        Saved { all: (0..count).map(idle).collect(), preemptive }.into()
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.all.len()
+    #[inline]
+    pub(super) fn all(&self) -> &[Unit<T>] {
+        &self.all
     }
 
-    pub(super) fn census(&self) -> Census {
-        self.census
+    #[inline]
+    pub(super) fn census(&self) -> &Census {
+        &self.census
     }
 
-    pub(super) fn free(&self) -> &BTreeSet<usize> {
-        &self.free
+    #[inline]
+    pub(super) fn first_free(&self) -> Option<usize> {
+        self.taken.find(0, false)
     }
 
+    /// The busy unit on duty whose work comes last in precedence, with that work.
+    pub(super) fn most_exposed(&self) -> Option<(usize, &Work<T>)> {
+        self.exposure.least().0?;
+        let index = self.exposure.find(0, self.exposure.least())?;
+        Some((index, self.all[index].work()?))
+    }
+
+    #[inline]
     pub(super) fn next_event(&self) -> Time {
-        self.agenda.first().map_or(Time::INFINITY, |&(time, _)| time)
+        self.agenda.least()
     }
 
-    /// The units with an event at `time`, before which none has one.
-    pub(super) fn due(&self, time: Time) -> impl Iterator<Item = usize> {
-        self.agenda.iter().take_while(move |&&(due, _)| due == time).map(|&(_, unit)| unit)
+    /// The first unit from `start` on with an event at the finite `time`, before which none has one.
+    #[inline]
+    pub(super) fn next_due(&self, start: usize, time: Time) -> Option<usize> {
+        self.agenda.find(start, time)
     }
 
-    /// The items whose service ends at `time`.
-    pub(super) fn finishing(&self, time: Time) -> impl Iterator<Item = &T> {
-        self.due(time).map(|unit| &self.all[unit]).filter_map(move |unit| match &unit.task {
-            Task::Serving { item, .. } if unit.finish() == time => Some(item),
-            _ => None,
+    /// All such units, with their indexes.
+    #[inline]
+    pub(super) fn due(&self, time: Time) -> impl Iterator<Item = (usize, &Unit<T>)> {
+        let mut start = 0;
+        std::iter::from_fn(move || {
+            let index = self.next_due(start, time)?;
+            start = index + 1;
+            Some((index, &self.all[index]))
         })
     }
 
     /// Brings a unit up to `now` and changes it. This is the only way, so the indexes stay true.
-    pub(super) fn change(&mut self, index: usize, now: Time, change: impl FnOnce(&mut Unit<T>)) {
-        self.agenda.remove(&(self.all[index].next_event(), index));
-        match self.counter(index) {
-            Some(count) => *count -= 1,
-            None => _ = self.free.remove(&index),
-        }
-        self.all[index].catch_up(now);
-        change(&mut self.all[index]);
-        match self.counter(index) {
-            Some(count) => *count += 1,
-            None => _ = self.free.insert(index),
-        }
-        let next = self.all[index].next_event();
-        if next.is_finite() {
-            self.agenda.insert((next, index));
-        }
+    #[inline]
+    pub(super) fn change<R>(
+        &mut self,
+        index: usize,
+        now: Time,
+        change: impl FnOnce(&mut Unit<T>) -> R,
+    ) -> R {
+        let unit = &mut self.all[index];
+        self.census.0[unit.state()] -= 1;
+        unit.catch_up(now);
+        let result = change(unit);
+        self.enter(index);
+        result
     }
 
-    fn counter(&mut self, index: usize) -> Option<&mut usize> {
-        match self.all[index].task {
-            _ if self.all[index].down => Some(&mut self.census.down),
-            Task::Serving { .. } => Some(&mut self.census.busy),
-            Task::Blocked => Some(&mut self.census.blocked),
-            Task::Idle => None,
+    #[inline]
+    fn enter(&mut self, index: usize) {
+        let unit = &self.all[index];
+        let state = unit.state();
+        self.census.0[state] += 1;
+        self.taken.set(index, state != FREE);
+        let turn = if unit.life.is_finite() { unit.turn() } else { Time::INFINITY };
+        self.agenda.set(index, unit.finish().min(turn));
+        if self.preemptive {
+            let work = unit.work().filter(|_| state == SERVING);
+            self.exposure.set(index, Reverse(work.map(Work::precedence)));
         }
     }
 }
