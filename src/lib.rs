@@ -50,6 +50,7 @@
 //! |---|---|
 //! | `hybrid`, `stiff` | `hybrid`: continuous states, signals and state events; an implicit solver |
 //! | `tsm` | `tsm`: Temporal Sequential Machines and their analysis |
+//! | `cells` | `cells`: Cell-DEVS, grids of cells with delays |
 //! | `check` | `check`: property tests for your models |
 //! | `experiment` | `experiment`: random streams, blocks, replications, statistics, real time |
 //! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
@@ -72,6 +73,9 @@ pub use devs_core::{
     TextTrace, Time, TimeError, TimerId, Timers, Transition, ports, resultant, textbook,
 };
 
+#[cfg(feature = "cells")]
+#[doc(inline)]
+pub use devs_cells as cells;
 #[cfg(feature = "check")]
 #[doc(inline)]
 pub use devs_check as check;
@@ -119,6 +123,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/hybrid.md")]
     mod hybrid {}
+    #[doc = include_str!("../docs/cells.md")]
+    mod cells {}
     #[doc = include_str!("../docs/checkpoints.md")]
     mod checkpoints {}
     #[doc = include_str!("../docs/dynamic.md")]
