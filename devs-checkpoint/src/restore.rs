@@ -3,6 +3,7 @@
 mod check;
 mod comparison;
 mod interfaces;
+mod later_ports;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -29,7 +30,7 @@ pub(crate) fn resume<K>(
 ) -> Result<Simulation, Error> {
     registry.check()?;
     let fresh = Fresh::new(model, options, run.formalism.into()).map_err(Error::model)?;
-    resume_from(run, fresh, registry)
+    resume_from(&later_ports::add(run, &fresh, registry), fresh, registry)
 }
 
 fn resume_from(run: &Run, fresh: Fresh, registry: &Registry) -> Result<Simulation, Error> {

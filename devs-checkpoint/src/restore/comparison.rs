@@ -52,7 +52,7 @@ pub(super) fn pair<'a>(
     Ok(comparison.pairs)
 }
 
-fn views_by_id(top: View) -> HashMap<Option<u64>, View> {
+pub(super) fn views_by_id(top: View) -> HashMap<Option<u64>, View> {
     let (mut found, mut waiting) = (HashMap::new(), vec![top]);
     while let Some(view) = waiting.pop() {
         let members = layout(view).into_iter().flat_map(|layout| layout.members);
