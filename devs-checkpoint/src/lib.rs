@@ -43,6 +43,8 @@ mod format;
 mod registry;
 mod restore;
 mod save;
+#[doc(hidden)]
+pub mod transfer;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, ErrorKind};

@@ -35,29 +35,23 @@ pub(crate) fn resume<K>(
 
 fn resume_from(run: &Run, fresh: Fresh, registry: &Registry) -> Result<Simulation, Error> {
     let counterparts = comparison::pair(run, &fresh, registry)?;
-    let transits = run.detached.iter().map(|it| Transit::new(it.name.clone(), None)).collect();
-    let mut builder = Builder {
-        registry,
-        references: References::for_restoring(scopes(run, fresh.origin())?, transits),
-        functions: fresh.origin().functions.iter().cloned().collect(),
-        interfaces: Interfaces::new(run, registry),
-        parts: run.components.iter().map(|_| None).collect(),
-    };
-    // From the back, so that a coupled model finds its components ready.
-    for (index, saved) in run.components.iter().enumerate().rev() {
-        let part = builder.part(saved, counterparts[index]);
-        builder.parts[index] = Some(part.map_err(|error| error.at(run.path(index)))?);
-    }
-    for (position, detached) in run.detached.iter().enumerate() {
-        if let Some(index) = detached.component {
-            let part = builder.take(index);
-            builder.references.transits[position].fill(part);
-        }
-    }
+    let functions = fresh.origin().functions.iter().cloned().collect();
+    let scopes = scopes(run, fresh.origin())?;
+    let mut builder = Builder::of_all(run, registry, scopes, functions, &counterparts)?;
     let inputs = run.inputs.iter().map(|input| builder.input(input)).collect::<Result<_, _>>();
     let inputs = inputs.map_err(|error| error.at(run.path(0)))?;
     let progress = Progress { now: run.time, steps: run.steps, last_id: run.last_id };
     fresh.resume(builder.take(0), progress, inputs).map_err(Error::model)
+}
+
+/// The table that holds the detached components of a run without a model.
+pub(crate) fn travellers(
+    run: &Run,
+    scopes: Vec<Scope>,
+    registry: &Registry,
+) -> Result<References, Error> {
+    let counterparts = vec![None; run.components.len()];
+    Ok(Builder::of_all(run, registry, scopes, HashMap::new(), &counterparts)?.references)
 }
 
 /// The fresh model's scopes where it has them, so that its handles fit, and else new ones.
@@ -88,6 +82,36 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
+    /// Builds every component, and puts the detached ones in their places.
+    fn of_all(
+        run: &'a Run,
+        registry: &'a Registry,
+        scopes: Vec<Scope>,
+        functions: HashMap<Seat, Function>,
+        counterparts: &[Option<View>],
+    ) -> Result<Self, Error> {
+        let transits = run.detached.iter().map(|it| Transit::new(it.name.clone(), None)).collect();
+        let mut builder = Self {
+            registry,
+            references: References::for_restoring(scopes, transits),
+            functions,
+            interfaces: Interfaces::new(run, registry),
+            parts: run.components.iter().map(|_| None).collect(),
+        };
+        // From the back, so that a coupled model finds its components ready.
+        for (index, saved) in run.components.iter().enumerate().rev() {
+            let part = builder.part(saved, counterparts[index]);
+            builder.parts[index] = Some(part.map_err(|error| error.at(run.path(index)))?);
+        }
+        for (position, detached) in run.detached.iter().enumerate() {
+            if let Some(index) = detached.component {
+                let part = builder.take(index);
+                builder.references.transits[position].fill(part);
+            }
+        }
+        Ok(builder)
+    }
+
     fn take(&mut self, index: usize) -> Part {
         self.parts[index].take().expect("a component has one owner, which stands before it")
     }
