@@ -1,6 +1,7 @@
 //! From a run to records.
 
 mod functions;
+pub(crate) mod travellers;
 
 use std::any::Any;
 use std::collections::{HashMap, VecDeque};
