@@ -35,7 +35,10 @@ pub(super) fn diagrams(text: &Text, notes: &mut Vec<String>) -> Result<Vec<Diagr
         let limit = LARGEST_FILE >> 20;
         return Err(Place { file, line }.limit(format!("the file passes the limit of {limit} MiB")));
     }
-    let lines: Vec<_> = (text.as_str().lines().zip(1..))
+    // Pasted text has no-break spaces, which the patterns would take for letters.
+    let is_space = |letter: char| letter == '\0' || (letter.is_whitespace() && letter != '\n');
+    let content = text.as_str().replace(is_space, " ");
+    let lines: Vec<_> = (content.lines().zip(1..))
         .map(|(text, line)| Line {
             text: unquoted(text),
             place: Place { file: file.clone(), line },
@@ -48,12 +51,12 @@ pub(super) fn diagrams(text: &Text, notes: &mut Vec<String>) -> Result<Vec<Diagr
         let first = &section[0];
         let language = language(first.text).map(str::to_ascii_lowercase);
         let body = &section[usize::from(language.is_some())..];
-        let mut keep = |start: &Line, body: &[Line]| {
-            if is_markdown && plantuml::is_another_kind(body) {
+        let mut keep = |start: &Line, body: &[Line]| match plantuml::read(start, body) {
+            Err(_) if is_markdown && plantuml::is_another_kind(body) => {
                 notes.push(passed_over(start));
-                return Ok(None);
+                Ok(None)
             }
-            plantuml::read(start, body).map(Some)
+            read => read.map(Some),
         };
         if marked(body, &mut keep, &mut diagrams)? {
             continue;

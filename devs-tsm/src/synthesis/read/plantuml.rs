@@ -8,7 +8,7 @@ use crate::Error;
 use crate::synthesis::diagram::{Diagram, Role};
 
 /// A word, or any text in quotes.
-const NAME: &str = r#"(?:"[^"]+"|(?:[\w.@]|[^\x00-\x7f\xa0\x{3000}])+)"#;
+const NAME: &str = r#"(?:"[^"]+"|(?:[\w.@]|[^\x00-\x7f])+)"#;
 
 pub(super) fn is_start(line: &str) -> bool {
     line.strip_prefix('@').is_some_and(|rest| keyword(rest).0 == "startuml")
@@ -287,9 +287,9 @@ fn arrow(text: &str) -> Option<(Captures<'_>, &str)> {
         NAME,
         r")(?:\s+as\s+(?<left_alias>",
         NAME,
-        r"))?(?:\s+(?<left_end>[ox])|[\s\xa0]*)(?<left_head><<?|//?|\\\\?)?",
+        r"))?(?:\s+(?<left_end>[ox])|\s*)(?<left_head><<?|//?|\\\\?)?",
         r"(?<shaft>-+(?:\[[^\]]*\]-*)?|\[[^\]]*\]-+)",
-        r"(?<right_head>>>?|//?|\\\\?)?(?:(?<right_end>[ox])\s)?[\s\xa0]*(?<right>",
+        r"(?<right_head>>>?|//?|\\\\?)?(?:(?<right_end>[ox])\s)?\s*(?<right>",
         NAME,
         r")(?:\s+as\s+(?<right_alias>",
         NAME,

@@ -85,8 +85,10 @@ sequenceDiagram
 fn styling_aliases_and_the_notation_change_nothing() {
     let plain = network(PLAIN);
     assert_eq!(outputs(&plain, &[(1, "place order")]), ["5.5,confirmed"]);
-    assert_eq!(network(STYLED_PLANTUML), plain);
-    assert_eq!(network(STYLED_MERMAID), plain);
+    for styled in [STYLED_PLANTUML, STYLED_MERMAID] {
+        assert_eq!(network(styled), plain);
+        assert_eq!(network(&styled.replace(' ', "\u{a0}")), plain);
+    }
 }
 
 #[test]
