@@ -2,14 +2,11 @@
 
 use std::fmt::Debug;
 
-use devs_core::seam::{Editor, HasComponents, Lift, Part, RawInputs, RawOutputs, State};
 use devs_core::{Inputs, Message, Outputs, Ports, Time};
 use devs_dynamic::Structure;
 
-use crate::guards::RawGuards;
-use crate::signals::RawSignals;
-use crate::wrapper::{Erased, Wrapper};
-use crate::{Guards, Signals};
+use crate::guards::Guards;
+use crate::signals::Signals;
 
 /// A [`Dynamic`](devs_dynamic::Dynamic) coupled model that also has guards, on its own continuous
 /// inputs and on the outputs of its components.
@@ -43,6 +40,12 @@ pub trait HybridDynamic: Ports + Debug {
         Time::INFINITY
     }
 
+    /// e in the total state that the model starts in, as for an
+    /// [`Atomic`](devs_core::Atomic::initial_elapsed).
+    fn initial_elapsed(&self) -> Time {
+        Time::ZERO
+    }
+
     /// λ: output on the model's own ports, and [to its components](Outputs::send_to).
     #[doc(alias("λ", "lambda"))]
     fn output(&self, out: &mut Outputs<Self>, signals: &Signals<Self>) {
@@ -73,76 +76,5 @@ pub trait HybridDynamic: Ports + Debug {
     ) {
         self.internal(structure, signals);
         self.external(Time::ZERO, input, signals);
-    }
-}
-
-/// The kind of the models that implement [`HybridDynamic`].
-#[derive(Debug)]
-pub enum HybridDynamicKind {}
-
-impl HasComponents for HybridDynamicKind {}
-
-impl<D: HybridDynamic> Lift<HybridDynamicKind, D> for () {
-    fn lift(model: D) -> Part {
-        Part::dynamic(model, |mut model, editor| {
-            let interface = model.__interface();
-            model.build(&mut Structure::__new(editor));
-            Box::new(Wrapper::new(interface, Box::new(Executive(model))))
-        })
-    }
-}
-
-pub(crate) struct Executive<D>(pub(crate) D);
-
-impl<D: HybridDynamic> Erased for Executive<D> {
-    fn state(&self) -> &dyn State {
-        &self.0
-    }
-
-    fn duplicate(&self) -> Option<Box<dyn Erased>> {
-        Some(Box::new(Self(self.0.__duplicate()?)))
-    }
-
-    fn guards<'a>(&self, signals: &'a RawSignals<'a>, guards: RawGuards) {
-        self.0.guards(&signals.typed(), &mut guards.typed());
-    }
-
-    fn state_event<'a>(&mut self, event: &dyn Message, elapsed: Time, signals: &'a RawSignals<'a>) {
-        if let Some(event) = event.downcast_ref::<D::Event>() {
-            self.0.state_event(event.clone(), elapsed, &signals.typed());
-        }
-    }
-
-    fn time_advance(&self) -> Time {
-        self.0.time_advance()
-    }
-
-    fn output<'a>(&self, outputs: RawOutputs, signals: &'a RawSignals<'a>) {
-        let mut out = outputs.typed();
-        self.0.output(&mut out, &signals.typed());
-        signals.report_to(&out);
-    }
-
-    fn timed<'a, 'i>(
-        &mut self,
-        inputs: Option<&'i RawInputs<'i>>,
-        editor: Option<Editor>,
-        signals: &'a RawSignals<'a>,
-    ) {
-        let editor = editor.expect("an executive's timed transition comes with an editor");
-        let structure = &mut Structure::__new(editor);
-        match inputs {
-            Some(inputs) => self.0.confluent(&inputs.typed(), structure, &signals.typed()),
-            None => self.0.internal(structure, &signals.typed()),
-        }
-    }
-
-    fn external<'a, 'i>(
-        &mut self,
-        elapsed: Time,
-        inputs: &'i RawInputs<'i>,
-        signals: &'a RawSignals<'a>,
-    ) {
-        self.0.external(elapsed, &inputs.typed(), &signals.typed());
     }
 }

@@ -66,11 +66,14 @@ impl<E: Message + PartialEq> Guards<'_, E> {
             RawGuards::Declare(list) => {
                 list.push((Guard { event: Arc::new(event), direction, is_eager }, value));
             }
-            RawGuards::Evaluate { known, values } => {
-                let is_known = known.get(values.len()).is_some_and(|guard| {
+            RawGuards::Evaluate { known, values, count } => {
+                let is_known = known.get(**count).is_some_and(|guard| {
                     guard.direction == direction && guard.event.matches(&event)
                 });
-                values.push(is_known.then_some(value));
+                match values.get_mut(**count) {
+                    Some(place) if is_known => (*place, **count) = (value, **count + 1),
+                    _ => **count = usize::MAX,
+                }
             }
         }
     }
@@ -85,10 +88,11 @@ impl<E> Debug for Guards<'_, E> {
 /// [`Guards`] without the event's type.
 pub(crate) enum RawGuards<'a> {
     Declare(&'a mut Vec<(Guard, f64)>),
-    /// A guard that is not the one known at its position gives `None`.
+    /// `count` ends at the length of `known` only if the list is still the same.
     Evaluate {
         known: &'a [Guard],
-        values: &'a mut Vec<Option<f64>>,
+        values: &'a mut [f64],
+        count: &'a mut usize,
     },
 }
 

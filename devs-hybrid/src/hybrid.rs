@@ -2,13 +2,11 @@
 
 use std::fmt::Debug;
 
-use devs_core::seam::{Editor, Lift, Part, RawInputs, RawOutputs, State};
 use devs_core::{Inputs, Message, Outputs, Ports, Time};
 
-use crate::guards::RawGuards;
-use crate::signals::{RawSignalOutputs, RawSignals};
-use crate::wrapper::{Erased, Wrapper};
-use crate::{Guards, Rates, SignalOutputs, Signals, States};
+use crate::guards::Guards;
+use crate::signals::{SignalOutputs, Signals};
+use crate::states::{Rates, States};
 
 /// An atomic model with continuous states, after Praehofer: ⟨X, Y, S, f, cse, λc, δx&s, δint, λd, ta⟩.
 ///
@@ -88,7 +86,8 @@ pub trait Hybrid: Ports + Debug {
     /// As after input, the time advance starts afresh. To send a message, make it zero.
     ///
     /// If several guards fire at once, it is called for each in the order of [`guards`](Self::guards).
-    /// In one step it comes after an internal or confluent transition, and before an external one.
+    /// In one step it comes after an internal or confluent transition, and before an external one;
+    /// it comes even if that internal transition has taken the guard out of the list.
     #[doc(alias("δs", "delta_s"))]
     fn state_event(&mut self, event: Self::Event, elapsed: Time, signals: &Signals<Self>) {
         let _ = (event, elapsed, signals);
@@ -98,6 +97,13 @@ pub trait Hybrid: Ports + Debug {
     #[doc(alias = "ta")]
     fn time_advance(&self) -> Time {
         Time::INFINITY
+    }
+
+    /// e in the total state that the model starts in, as for an
+    /// [`Atomic`](devs_core::Atomic::initial_elapsed). The continuous states are those at the start,
+    /// and are not moved on by it.
+    fn initial_elapsed(&self) -> Time {
+        Time::ZERO
     }
 
     /// λd: the discrete output, just before an internal or confluent transition.
@@ -123,81 +129,5 @@ pub trait Hybrid: Ports + Debug {
     fn confluent(&mut self, input: &Inputs<Self>, signals: &Signals<Self>) {
         self.internal(signals);
         self.external(Time::ZERO, input, signals);
-    }
-}
-
-/// The kind of the models that implement [`Hybrid`].
-#[derive(Debug)]
-pub enum HybridKind {}
-
-impl<H: Hybrid> Lift<HybridKind, H> for () {
-    fn lift(model: H) -> Part {
-        let interface = model.__interface();
-        Part::atomic(interface.clone(), Box::new(Wrapper::new(interface, Box::new(Atom(model)))))
-    }
-}
-
-pub(crate) struct Atom<H>(pub(crate) H);
-
-impl<H: Hybrid> Erased for Atom<H> {
-    fn state(&self) -> &dyn State {
-        &self.0
-    }
-
-    fn duplicate(&self) -> Option<Box<dyn Erased>> {
-        Some(Box::new(Self(self.0.__duplicate()?)))
-    }
-
-    fn states(&mut self, states: &mut States) {
-        self.0.states(states);
-    }
-
-    fn rates<'a>(&self, signals: &'a RawSignals<'a>, rates: &mut Rates) {
-        self.0.rates(&signals.typed(), rates);
-    }
-
-    fn signals(&self, out: RawSignalOutputs) {
-        self.0.signals(&mut out.typed());
-    }
-
-    fn guards<'a>(&self, signals: &'a RawSignals<'a>, guards: RawGuards) {
-        self.0.guards(&signals.typed(), &mut guards.typed());
-    }
-
-    fn state_event<'a>(&mut self, event: &dyn Message, elapsed: Time, signals: &'a RawSignals<'a>) {
-        if let Some(event) = event.downcast_ref::<H::Event>() {
-            self.0.state_event(event.clone(), elapsed, &signals.typed());
-        }
-    }
-
-    fn time_advance(&self) -> Time {
-        self.0.time_advance()
-    }
-
-    fn output<'a>(&self, outputs: RawOutputs, signals: &'a RawSignals<'a>) {
-        let mut out = outputs.typed();
-        self.0.output(&mut out, &signals.typed());
-        signals.report_to(&out);
-    }
-
-    fn timed<'a, 'i>(
-        &mut self,
-        inputs: Option<&'i RawInputs<'i>>,
-        _: Option<Editor>,
-        signals: &'a RawSignals<'a>,
-    ) {
-        match inputs {
-            Some(inputs) => self.0.confluent(&inputs.typed(), &signals.typed()),
-            None => self.0.internal(&signals.typed()),
-        }
-    }
-
-    fn external<'a, 'i>(
-        &mut self,
-        elapsed: Time,
-        inputs: &'i RawInputs<'i>,
-        signals: &'a RawSignals<'a>,
-    ) {
-        self.0.external(elapsed, &inputs.typed(), &signals.typed());
     }
 }

@@ -5,16 +5,23 @@
 //! [`Simulation`](devs_core::Simulation), which solves the equations between events. [`Ode`] holds
 //! the solver's settings.
 
-// From the bottom up:
+// From the bottom up, each using only those before it:
 // - `solver`, `trajectory` and `scan` solve one system of equations and find its guards' crossings.
-// - `wrapper` makes a user's model a component of the kernel.
-// - `group` gathers components that share signals into one such system.
-// - `driver` forms the groups and runs them between the kernel's steps.
+// - `erased` and `wrapper` make a user's model a component of the kernel.
+// - `members` lists those components, and evaluates their rates, signals and guards.
+// - `integrator` says what it takes to advance them, and `systems` does so.
+// - `driver` runs an integrator between the kernel's steps; `ode` and `lift` ask for it.
+mod delay;
 mod driver;
 mod dynamic;
-mod group;
+mod erased;
+pub mod gdevs;
 mod guards;
+mod heap;
 mod hybrid;
+mod integrator;
+mod lift;
+mod members;
 mod ode;
 mod samples;
 mod scan;
@@ -24,17 +31,18 @@ mod signals;
 mod solver;
 mod span;
 mod states;
+mod systems;
 mod trajectory;
 mod wrapper;
 
+pub use delay::SignalDelay;
 pub use dynamic::HybridDynamic;
-#[doc(hidden)]
-pub use dynamic::HybridDynamicKind;
 pub use guards::Guards;
 pub use hybrid::Hybrid;
+pub use integrator::SolverStatistics;
 #[doc(hidden)]
-pub use hybrid::HybridKind;
-pub use ode::{Ode, SolverStatistics};
+pub use lift::{HybridDynamicKind, HybridKind};
+pub use ode::Ode;
 pub use samples::Samples;
 pub use settings::Method;
 pub use signals::{Signal, SignalOutputs, Signals};

@@ -1,13 +1,13 @@
-//! The settings of the ODE wrapper, and the count of its work.
+//! The settings of the ODE wrapper, as a modeller gives them.
 
 use std::any::Any;
 
 use devs_core::seam::{driver_of, with_driver};
 use devs_core::{IntoTime, Options, Simulation, Time};
 
-use crate::Method;
 use crate::driver::OdeWrapper;
-use crate::settings::{Settings, Tolerance};
+use crate::integrator::SolverStatistics;
+use crate::settings::{Method, Settings, Tolerance};
 
 /// How the continuous parts of a model are solved and sampled.
 ///
@@ -23,70 +23,53 @@ use crate::settings::{Settings, Tolerance};
 /// let classic = Simulation::with(model(), ode.with(Formalism::Classic))?;
 /// # Ok::<(), devs_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Ode {
-    method: Method,
-    tolerance: Option<Tolerance>,
-    max_step: Time,
-    stiffness_limit: u64,
-    pub(crate) search_limit: u64,
-    pub(crate) resolution: Time,
-    pub(crate) sample_period: Time,
-    pub(crate) sample_events: bool,
-    /// The first setting that was refused.
-    pub(crate) mistake: Option<String>,
-}
+pub struct Ode(Settings);
 
 impl Ode {
     /// The defaults, which each method states.
     pub fn new() -> Self {
-        Self {
-            method: Method::default(),
-            tolerance: None,
-            max_step: Time::INFINITY,
-            stiffness_limit: 20_000,
-            search_limit: 200_000,
-            resolution: Time::new(1e-9),
-            sample_period: Time::INFINITY,
-            sample_events: false,
-            mistake: None,
-        }
+        Self::default()
     }
 
-    /// Chooses the integration method. The default is [`Method::Dopri5`].
+    /// Solves every system with this method.
+    ///
+    /// Without it a system starts with [`Method::Dopri5`]. With the feature `stiff` it then changes
+    /// to backward differentiation while it is stiff, and back.
     pub fn method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self(Settings { method: Some(method), ..self.0 })
     }
 
     /// Allows an error of `absolute + relative * |state|` in each step.
     ///
-    /// Both are 1e-12 by default, except that the stiff method's relative tolerance is 1e-10.
+    /// Both are 1e-12 by default, except that the relative one is 1e-10 if a stiff method is named.
+    /// A state can have [a nominal size](crate::States::nominal) or
+    /// [tolerances of its own](crate::States::tolerances).
     pub fn tolerances(mut self, relative: f64, absolute: f64) -> Self {
-        if !(1e-15..1.0).contains(&relative) {
-            self.refuse(format!(
-                "the relative tolerance must be from 1e-15 to below 1, not {relative:?}"
-            ));
+        let tolerance = Tolerance { relative, absolute };
+        if let Some(mistake) = tolerance.mistake() {
+            self.refuse(mistake);
         }
-        if !(absolute > 0.0 && absolute.is_finite()) {
-            self.refuse(format!("the absolute tolerance must be positive, not {absolute:?}"));
-        }
-        Self { tolerance: Some(Tolerance { relative, absolute }), ..self }
+        Self(Settings { tolerance: Some(tolerance), ..self.0 })
     }
 
     /// Limits the solver's step, which by default is unlimited.
     ///
     /// Set it if a rate or a guard has a short pulse that no event announces.
     pub fn max_step(mut self, step: impl IntoTime) -> Self {
-        Self { max_step: self.positive("the maximum step", step), ..self }
+        Self(Settings { max_step: self.positive("the maximum step", step).as_f64(), ..self.0 })
     }
 
     /// Sets the shortest time between two crossings that are told apart, 1e-9 by default.
     ///
     /// A guard that repeats a crossing sooner ends the run with a Zeno error. Crossings of different
-    /// guards within a tenth of it count as one instant.
+    /// guards count as one instant if the solver's error cannot tell them apart, up to a tenth of it.
     pub fn resolution(mut self, resolution: impl IntoTime) -> Self {
-        Self { resolution: self.positive("the resolution", resolution).min(Time::MAX), ..self }
+        Self(Settings {
+            resolution: self.positive("the resolution", resolution).min(Time::MAX),
+            ..self.0
+        })
     }
 
     /// Sets how many steps in a row may be kept short by stiffness, or by a rate that jumps back
@@ -94,13 +77,16 @@ impl Ode {
     ///
     /// In a system at rest, a step of 0.1 or longer counts as a hundredth of one.
     pub fn stiffness_limit(self, steps: u64) -> Self {
-        Self { stiffness_limit: steps, ..self }
+        Self(Settings { stiffness_limit: steps, ..self.0 })
     }
 
     /// Sets for how many steps a run with no horizon and no time event waits for a guard to fire,
     /// before it ends with an error. The default is 200,000, plus 1,000 for each separate system.
+    ///
+    /// A run with a horizon ends likewise if ten times as many steps in a row meet no event, and
+    /// cover less than a millionth of the way.
     pub fn search_limit(self, steps: u64) -> Self {
-        Self { search_limit: steps, ..self }
+        Self(Settings { search_limit: steps, ..self.0 })
     }
 
     /// Shows the observers every state and every signal output at each multiple of `period`.
@@ -108,27 +94,18 @@ impl Ode {
     /// [`Samples`](crate::Samples) collects them. A sample at the time of an event shows the values
     /// before it. Sampling changes nothing in the run.
     pub fn sample_every(mut self, period: impl IntoTime) -> Self {
-        Self { sample_period: self.positive("the sampling period", period), ..self }
+        Self(Settings { sample_period: self.positive("the sampling period", period), ..self.0 })
     }
 
     /// Also samples just before and after each event that touches a continuous part, so that a plot
     /// has its corners and jumps in the right places.
     pub fn sample_events(self) -> Self {
-        Self { sample_events: true, ..self }
+        Self(Settings { sample_events: true, ..self.0 })
     }
 
     /// Adds these settings to other [`Options`], or to a formalism or an engine.
     pub fn with(self, options: impl Into<Options>) -> Options {
-        with_driver(options.into(), move || Box::new(OdeWrapper::new(self.clone())))
-    }
-
-    pub(crate) fn settings(&self) -> Settings {
-        Settings {
-            method: self.method,
-            tolerance: self.tolerance.unwrap_or(self.method.default_tolerance()),
-            max_step: self.max_step.as_f64(),
-            stiffness_limit: self.stiffness_limit,
-        }
+        with_driver(options.into(), move || Box::new(OdeWrapper::new(self.0.clone())))
     }
 
     fn positive(&mut self, what: &str, time: impl IntoTime) -> Time {
@@ -141,13 +118,7 @@ impl Ode {
     }
 
     fn refuse(&mut self, message: String) {
-        self.mistake.get_or_insert(message);
-    }
-}
-
-impl Default for Ode {
-    fn default() -> Self {
-        Self::new()
+        self.0.mistake.get_or_insert(message);
     }
 }
 
@@ -155,20 +126,6 @@ impl From<Ode> for Options {
     fn from(ode: Ode) -> Self {
         ode.with(Self::new())
     }
-}
-
-/// The work that the solver has done in a run, including what it computed ahead of the clock.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SolverStatistics {
-    /// The number of systems that are now solved separately.
-    pub systems: usize,
-    /// How often a system was started, or started afresh after an event.
-    pub starts: u64,
-    /// The number of accepted steps.
-    pub steps: u64,
-    /// How often a system's rates were evaluated.
-    pub evaluations: u64,
 }
 
 impl SolverStatistics {

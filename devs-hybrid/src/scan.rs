@@ -10,7 +10,7 @@
 //! 4. Walk along the points. Between the first two at which a guard has changed sides, narrow the
 //!    change down to a tick.
 
-mod chebyshev;
+pub(crate) mod chebyshev;
 mod root;
 
 use std::collections::VecDeque;
@@ -19,25 +19,70 @@ use devs_core::Time;
 
 use crate::side::{Direction, Side};
 use crate::span;
-use crate::trajectory::{Equations, Failure, Trajectory};
 use chebyshev::{NODES, Series};
+use root::Point;
 
 /// A window is not halved below this many ticks, where its nodes would be too coarsely rounded.
 const NARROWEST: u128 = 1 << 12;
 /// A guard that is still rough after so many halvings is noise, which no window resolves.
 const MOST_HALVINGS: u32 = 24;
 
+/// Some guards as functions of time alone. What cannot be evaluated is NaN.
+pub(crate) trait Probe {
+    fn guards(&mut self, time: Time, values: &mut [f64]) -> Noise;
+    fn guard(&mut self, time: Time, guard: usize) -> f64;
+}
+
+/// What has gone into a value, and so what rounding can do to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Noise {
+    largest_state: f64,
+    pub(crate) reads_time: bool,
+}
+
+impl Noise {
+    #[inline]
+    pub(crate) fn add_states(&mut self, states: &[f64]) {
+        for state in states {
+            if state.abs() > self.largest_state {
+                self.largest_state = state.abs();
+            }
+        }
+    }
+
+    pub(crate) fn of_states(self) -> f64 {
+        256.0 * f64::EPSILON * self.largest_state
+    }
+
+    /// How far the time that the value saw may be from this one.
+    pub(crate) fn of_time(self, time: Time) -> f64 {
+        let rounding = 4.0 * f64::EPSILON * span::between(Time::ZERO, time);
+        span::TICK + if self.reads_time { rounding } else { 0.0 }
+    }
+
+    /// What rounding can do to a fit over the window between these times.
+    pub(crate) fn in_fit(self, fit: &Series, start: Time, end: Time) -> f64 {
+        self.of_states() + 2.0 * fit.variation() * self.of_time(end) / span::between(start, end)
+    }
+}
+
 /// A guard as the search follows it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Watch {
-    pub(crate) direction: Direction,
+    direction: Direction,
     pub(crate) side: Side,
-    pub(crate) value: f64,
-    pub(crate) rebound: Rebound,
+    value: f64,
+    rebound: Rebound,
     /// Its greatest distance from zero so far, in units of the rounding error.
-    pub(crate) clearance: f64,
+    clearance: f64,
     /// Whether it has come back from its last crossing, with no transition since that one.
-    pub(crate) has_rebounded: bool,
+    has_rebounded: bool,
+}
+
+impl Watch {
+    pub(crate) fn new(direction: Direction, side: Side, value: f64, rebound: Rebound) -> Self {
+        Self { direction, side, value, rebound, clearance: 0.0, has_rebounded: false }
+    }
 }
 
 /// A guard that has just fired is a rounding error past zero. If its event sends it back, but too
@@ -59,6 +104,8 @@ pub(crate) struct Finding {
     pub(crate) guard: usize,
     pub(crate) side: Side,
     pub(crate) fires: bool,
+    /// About how fast the value changes there.
+    pub(crate) slope: f64,
     pub(crate) clearance: f64,
     pub(crate) has_rebounded: bool,
 }
@@ -66,12 +113,11 @@ pub(crate) struct Finding {
 /// Why the search cannot go on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Obstacle {
-    Solver(Failure),
     Undefined { guard: usize },
     LostRebound { guard: usize },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scan {
     /// The guards at the frontier.
     watches: Vec<Watch>,
@@ -85,39 +131,38 @@ pub(crate) struct Scan {
     obstacle: Option<Obstacle>,
 }
 
-/// The guards' values at one time.
-struct Row {
-    time: Time,
+/// The guards' values at the points of one window. Any search can use the same.
+#[derive(Default)]
+pub(crate) struct Window {
+    /// Each with the place where its values start.
+    points: Vec<(Time, usize)>,
     values: Vec<f64>,
+    fits: Vec<Series>,
+    noise: Noise,
+    found: Vec<Finding>,
 }
 
-/// The guards as functions of time alone.
-struct Probe<'a> {
-    trajectory: &'a mut Trajectory,
-    equations: &'a mut dyn Equations,
-    states: Vec<f64>,
-    guards: usize,
-}
-
-impl Probe<'_> {
-    fn row(&mut self, time: Time) -> Row {
-        let mut values = vec![0.0; self.guards];
-        self.trajectory.states_at(self.equations, time, &mut self.states);
-        self.equations.guards(time, &self.states, &mut values);
-        Row { time, values }
-    }
-
-    /// What rounding in the states last evaluated can do to a guard.
-    fn noise(&self) -> f64 {
-        256.0 * f64::EPSILON * self.states.iter().fold(0.0, |most, state| state.abs().max(most))
+impl Window {
+    #[inline]
+    fn add(&mut self, probe: &mut impl Probe, time: Time, guards: usize) {
+        let start = self.values.len();
+        self.values.resize(start + guards, 0.0);
+        self.points.push((time, start));
+        self.noise = probe.guards(time, &mut self.values[start..]);
     }
 }
 
 impl Scan {
-    pub(crate) fn new(start: Time, watches: Vec<Watch>) -> Self {
-        let findings = VecDeque::new();
-        let reach = Time::MAX.ticks();
-        Self { watches, frontier: start, reach, findings, first_firing: None, obstacle: None }
+    /// Starts afresh, as yet with no guards.
+    pub(crate) fn restart(&mut self, start: Time) {
+        self.watches.clear();
+        self.findings.clear();
+        (self.frontier, self.reach) = (start, Time::MAX.ticks());
+        (self.first_firing, self.obstacle) = (None, None);
+    }
+
+    pub(crate) fn watch(&mut self, watch: Watch) {
+        self.watches.push(watch);
     }
 
     pub(crate) fn frontier(&self) -> Time {
@@ -133,128 +178,127 @@ impl Scan {
         self.obstacle
     }
 
-    pub(crate) fn firings(&self) -> impl Iterator<Item = Time> {
-        self.findings.iter().filter(|finding| finding.fires).map(|finding| finding.time)
+    /// The changes of sides that have not been taken, in order of time.
+    pub(crate) fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter()
     }
 
     /// Hands over the next finding at or before `time`.
     pub(crate) fn take(&mut self, time: Time) -> Option<Finding> {
         let finding = self.findings.pop_front_if(|finding| finding.time <= time)?;
         if finding.fires {
-            let next = self.firings().next();
-            self.first_firing = next;
+            self.first_firing = self.findings.iter().find(|it| it.fires).map(|it| it.time);
         }
         Some(finding)
     }
 
-    /// Moves the frontier on by at most one solver step. It must be before the trajectory's end.
-    pub(crate) fn extend(&mut self, trajectory: &mut Trajectory, equations: &mut dyn Equations) {
-        match trajectory.step_end(equations, self.frontier) {
-            Err(failure) => self.obstacle = Some(Obstacle::Solver(failure)),
-            Ok(end) if self.watches.is_empty() => self.frontier = end,
-            Ok(end) => {
-                let (states, guards) = (vec![0.0; trajectory.dimension()], self.watches.len());
-                let mut probe = Probe { trajectory, equations, states, guards };
-                let rows = self.survey(&mut probe, end);
-                self.walk(&mut probe, rows);
-            }
+    /// Moves the frontier on, by one window and to `end` at most.
+    pub(crate) fn extend(&mut self, probe: &mut impl Probe, end: Time, window: &mut Window) {
+        if self.watches.is_empty() {
+            self.frontier = end;
+        } else {
+            self.survey(probe, end, window);
+            self.walk(probe, window);
         }
     }
 
     /// Chooses a window from the frontier, and evaluates the guards wherever they might turn.
-    fn survey(&mut self, probe: &mut Probe<'_>, step_end: Time) -> Vec<Row> {
-        let widest = self.reach.min(step_end.ticks() - self.frontier.ticks());
+    fn survey(&mut self, probe: &mut impl Probe, end: Time, window: &mut Window) {
+        let (start, guards) = (self.frontier, self.watches.len());
+        let widest = self.reach.min(end.ticks() - start.ticks());
         let (mut width, mut halvings) = (widest, 0);
-        let (mut rows, fits) = loop {
+        loop {
             let is_last_try = halvings > MOST_HALVINGS;
             if is_last_try {
                 width = widest;
             }
-            let rows: Vec<Row> =
-                chebyshev::nodes()[1..].iter().map(|&x| probe.row(self.place(x, width))).collect();
-            let fits: Vec<Series> = (0..self.watches.len()).map(|i| self.fit(i, &rows)).collect();
-            let noise = probe.noise();
-            if is_last_try || width < NARROWEST || fits.iter().all(|fit| is_good(fit, noise)) {
-                break (rows, fits);
+            window.points.clear();
+            window.values.clear();
+            for &x in &chebyshev::nodes()[1..] {
+                window.add(probe, chebyshev::place(start, width, x), guards);
+            }
+            window.fits.clear();
+            window.fits.extend(self.watches.iter().enumerate().map(|(guard, watch)| {
+                let mut values = [watch.value; NODES];
+                (1..NODES)
+                    .for_each(|node| values[node] = window.values[(node - 1) * guards + guard]);
+                Series::through(values)
+            }));
+            let end = span::ticks_after(start, width);
+            let is_good = |fit: &Series| {
+                // Near zero a fit has to be closer, to be trusted not to hide a crossing.
+                let allowed = if fit.is_clear_of_zero() { 1e-3 } else { 1e-6 } * fit.size();
+                !fit.is_finite()
+                    || fit.error() <= allowed
+                    || fit.error() <= allowed + window.noise.in_fit(fit, start, end)
+            };
+            if is_last_try || width < NARROWEST || window.fits.iter().all(is_good) {
+                break;
             }
             (width, halvings) = (width / 2, halvings + 1);
-        };
+        }
         self.reach = if width < widest { width } else { self.reach.max(2 * width) };
 
-        let noise = probe.noise();
-        for (watch, fit) in self.watches.iter_mut().zip(&fits) {
+        let noise = window.noise;
+        for (guard, watch) in self.watches.iter_mut().enumerate() {
+            let fit = &window.fits[guard];
             if matches!(watch.rebound, Rebound::Possible | Rebound::Likely) {
-                let doubt = noise + 1e-12 * fit.size() + 200.0 * fit.error();
+                let doubt = noise.of_states() + 1e-12 * fit.size() + 200.0 * fit.error();
                 let least = if watch.rebound == Rebound::Likely { -doubt } else { doubt };
                 let returns = -watch.side.sign() * fit.slope_at_start() > least;
                 watch.rebound =
                     if returns { Rebound::From(watch.value.abs()) } else { Rebound::No };
             }
+            if fit.is_finite() && !fit.is_clear_of_zero() {
+                for x in fit.turning_points() {
+                    window.add(probe, chebyshev::place(start, width, x), guards);
+                }
+            }
         }
-        let close = fits.iter().filter(|fit| fit.is_finite() && !fit.is_clear_of_zero());
-        let turns = close.flat_map(Series::turning_points);
-        rows.extend(turns.map(|x| probe.row(self.place(x, width))));
-        rows.sort_by_key(|row| row.time);
-        rows.retain(|row| row.time > self.frontier);
-        rows
-    }
-
-    fn place(&self, x: f64, width: u128) -> Time {
-        let offset = if x < 1.0 { (width as f64 * (x + 1.0) / 2.0) as u128 } else { width };
-        span::ticks_after(self.frontier, offset.min(width))
-    }
-
-    fn fit(&self, guard: usize, rows: &[Row]) -> Series {
-        let mut values = [self.watches[guard].value; NODES];
-        for (value, row) in values[1..].iter_mut().zip(rows) {
-            *value = row.values[guard];
+        window.noise = noise;
+        if window.points.len() >= NODES {
+            window.points.sort_by_key(|(time, _)| *time);
         }
-        Series::through(values)
     }
 
-    /// Moves the frontier along the rows, up to the first at which a guard has fired.
-    fn walk(&mut self, probe: &mut Probe<'_>, rows: Vec<Row>) {
-        let noise = probe.noise();
-        for row in rows {
-            let (mut found, mut stop) = (Vec::new(), None::<(Time, Obstacle)>);
-            for (guard, (watch, &value)) in self.watches.iter_mut().zip(&row.values).enumerate() {
+    /// Moves the frontier along the points, up to the first at which a guard has fired.
+    fn walk(&mut self, probe: &mut impl Probe, window: &mut Window) {
+        let (noise, found) = (window.noise.of_states(), &mut window.found);
+        for &(time, start) in &window.points {
+            if time <= self.frontier {
+                continue;
+            }
+            let mut stop = None::<(Time, Obstacle)>;
+            for (guard, (watch, &value)) in
+                self.watches.iter_mut().zip(&window.values[start..]).enumerate()
+            {
                 watch.clearance = watch.clearance.max(watch.value.abs() / noise);
-                let before = *watch;
-                let is_past = |value: f64| value.is_nan() || before.side.is_left_by(value);
+                let (near, far) = ((self.frontier, watch.value), (time, value));
                 let mut obstacle = None;
-                if is_past(value) {
-                    let (near, far) = ((self.frontier, before.value), (row.time, value));
-                    let value_at = |time| probe.row(time).values[guard];
-                    let (time, crossed) = root::far_side(near, far, is_past, value_at);
-                    if crossed.is_nan() {
-                        obstacle = Some((time, Obstacle::Undefined { guard }));
-                    } else {
-                        let side = before.side.after(crossed);
-                        let fires = before.direction.fires(before.side, side);
-                        found.push(Finding {
-                            time,
-                            guard,
-                            side,
-                            fires,
-                            clearance: watch.clearance,
-                            has_rebounded: watch.has_rebounded,
-                        });
-                        watch.has_rebounded = watch.rebound != Rebound::No;
-                        (watch.side, watch.rebound) = (side, Rebound::No);
+                if value.is_nan() || watch.side.after(value) != watch.side {
+                    match watch.locate(probe, guard, near, far) {
+                        Ok(finding) => found.push(finding),
+                        Err(time) => obstacle = Some((time, Obstacle::Undefined { guard })),
                     }
-                } else if matches!(before.rebound, Rebound::From(depth) if value.abs() > depth) {
+                }
+                if matches!(watch.rebound, Rebound::From(depth) if value.abs() > depth) {
                     obstacle = Some((self.frontier, Obstacle::LostRebound { guard }));
                 }
-                stop = stop.into_iter().chain(obstacle).min_by_key(|(time, _)| *time);
-                (watch.side, watch.value) = (watch.side.holding(value), value);
+                if let Some(obstacle) = obstacle {
+                    stop = stop.filter(|earlier| earlier.0 <= obstacle.0).or(Some(obstacle));
+                }
+                watch.value = value;
             }
-            self.frontier = stop.map_or(row.time, |(time, _)| time);
+            self.frontier = stop.map_or(time, |(time, _)| time);
+            if found.is_empty() && stop.is_none() {
+                continue;
+            }
             self.obstacle = stop.map(|(_, obstacle)| obstacle);
             found.retain(|finding| finding.time <= self.frontier);
             found.sort_by_key(|finding| finding.time);
             let firing = found.iter().find(|finding| finding.fires).map(|finding| finding.time);
             self.first_firing = self.first_firing.or(firing);
-            self.findings.extend(found);
+            self.findings.extend(found.drain(..));
             if firing.is_some() || stop.is_some() {
                 return;
             }
@@ -262,8 +306,39 @@ impl Scan {
     }
 }
 
-/// Whether a fit can be trusted not to hide a crossing. Near zero it has to be closer.
-fn is_good(fit: &Series, noise: f64) -> bool {
-    let allowed = if fit.is_clear_of_zero() { 1e-3 } else { 1e-6 };
-    !fit.is_finite() || fit.error() <= allowed * fit.size() + noise
+impl Watch {
+    /// Finds where it has changed sides or left zero, or else where it has become NaN.
+    fn locate(
+        &mut self,
+        probe: &mut impl Probe,
+        guard: usize,
+        near: Point,
+        far: Point,
+    ) -> Result<Finding, Time> {
+        let before = *self;
+        let has_crossed = far.1.is_nan() || before.side.is_left_by(far.1);
+        let is_past = |value: f64| match has_crossed {
+            true => value.is_nan() || before.side.is_left_by(value),
+            false => value != 0.0,
+        };
+        let (time, value) = root::far_side(near, far, is_past, |time| probe.guard(time, guard));
+        if value.is_nan() {
+            return Err(time);
+        }
+        let side = if has_crossed { before.side.after(value) } else { before.side.holding(value) };
+        if has_crossed {
+            (self.has_rebounded, self.rebound) = (before.rebound != Rebound::No, Rebound::No);
+        }
+        self.side = side.holding(far.1);
+        Ok(Finding {
+            time,
+            guard,
+            // It is on zero for a few ticks at most, if it is off again at the next point.
+            side: self.side,
+            fires: before.direction.fires(before.side, side),
+            slope: (far.1 - near.1).abs() / span::between(near.0, far.0),
+            clearance: before.clearance,
+            has_rebounded: before.has_rebounded,
+        })
+    }
 }

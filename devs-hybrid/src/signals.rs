@@ -10,9 +10,11 @@ use std::marker::PhantomData;
 use devs_core::seam::{HasComponents, Interface, port_index};
 use devs_core::{BoxError, ComponentOutput, Context, Input, Model, Ports, Time};
 
+use crate::span::Moment;
+
 pub use outputs::SignalOutputs;
 pub(crate) use outputs::{Outlet, RawSignalOutputs};
-pub(crate) use readings::{Feed, Function, Inlet, Inlets, Readings};
+pub(crate) use readings::{Feed, Function, Inlet, Inlets, MemberId, Readings};
 
 /// The message type of a continuous port, as in `ports!(Tank { in inflow: Signal })`.
 ///
@@ -55,7 +57,7 @@ impl<'a, M: Ports> Signals<'a, M> {
     where
         M: Model<K>,
     {
-        let inlet = self.raw.readings.inlets.observed.get(&port);
+        let inlet = self.raw.inlets.observed.get(&port);
         inlet.map(|&inlet| self.raw.single(inlet)).unwrap_or_else(|| {
             self.fail(
                 "it reads a component's signal that it does not observe; call `observe` on that \
@@ -68,12 +70,12 @@ impl<'a, M: Ports> Signals<'a, M> {
     /// The time as a float, for use in equations.
     #[inline]
     pub fn time(&self) -> f64 {
-        self.raw.moment.time
+        self.raw.moment().as_f64()
     }
 
     /// The time: exact in a transition, and rounded between the solver's steps.
     pub fn now(&self) -> Time {
-        self.raw.moment.now
+        self.raw.moment().tick()
     }
 
     /// Stops the run with this error or message.
@@ -94,42 +96,59 @@ impl<'a, M: Ports> Signals<'a, M> {
 
 impl<M> Debug for Signals<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Signals").field("time", &self.raw.moment.time).finish_non_exhaustive()
-    }
-}
-
-/// One time in both forms.
-#[derive(Clone, Copy)]
-pub(crate) struct Moment {
-    pub(crate) now: Time,
-    pub(crate) time: f64,
-}
-
-impl From<Time> for Moment {
-    fn from(now: Time) -> Self {
-        Self { now, time: now.as_f64() }
-    }
-}
-
-impl From<f64> for Moment {
-    fn from(time: f64) -> Self {
-        Self { now: Time::try_new(time).unwrap_or(Time::MAX), time }
+        f.debug_struct("Signals").field("time", &self.raw.moment.as_f64()).finish_non_exhaustive()
     }
 }
 
 /// [`Signals`] without the model's type, for one call of the model.
 pub(crate) struct RawSignals<'a> {
     interface: &'a Interface,
+    inlets: &'a Inlets,
     readings: &'a Readings,
     moment: Moment,
+    has_read_time: Cell<bool>,
+    has_read_input: Cell<bool>,
     /// The first inlet that was read before its sources had been computed.
     missing: Cell<Option<usize>>,
     failure: Cell<Option<BoxError>>,
 }
 
 impl<'a> RawSignals<'a> {
-    pub(crate) fn new(interface: &'a Interface, readings: &'a Readings, moment: Moment) -> Self {
-        Self { interface, readings, moment, missing: Cell::new(None), failure: Cell::new(None) }
+    #[inline]
+    pub(crate) fn new(
+        interface: &'a Interface,
+        inlets: &'a Inlets,
+        readings: &'a Readings,
+        moment: Moment,
+    ) -> Self {
+        let (has_read_time, has_read_input, missing, failure) = Default::default();
+        Self {
+            interface,
+            inlets,
+            readings,
+            moment,
+            has_read_time,
+            has_read_input,
+            missing,
+            failure,
+        }
+    }
+
+    /// The time, with a note that the model depends on it.
+    #[inline]
+    fn moment(&self) -> Moment {
+        self.has_read_time.set(true);
+        self.moment
+    }
+
+    #[inline]
+    pub(crate) fn has_read_time(&self) -> bool {
+        self.has_read_time.get()
+    }
+
+    #[inline]
+    pub(crate) fn has_read_input(&self) -> bool {
+        self.has_read_input.get()
     }
 
     pub(crate) fn typed<M>(&'a self) -> Signals<'a, M> {
@@ -137,6 +156,7 @@ impl<'a> RawSignals<'a> {
     }
 
     /// Hands a failure on to the kernel.
+    #[inline]
     pub(crate) fn report_to(&self, context: &Context) {
         if let Some(error) = self.failure.take() {
             context.fail(error);
@@ -152,6 +172,7 @@ impl<'a> RawSignals<'a> {
 
     #[inline]
     fn values(&self, inlet: usize) -> Option<&'a [f64]> {
+        self.has_read_input.set(true);
         let values = self.readings.values(inlet);
         if values.is_none() {
             self.missing.set(self.missing.get().or(Some(inlet)));
@@ -171,7 +192,7 @@ impl<'a> RawSignals<'a> {
 
     #[cold]
     fn refuse(&self, inlet: usize, sources: usize) {
-        let name = &self.readings.inlets.all[inlet].name;
+        let name = &self.inlets.all[inlet].name;
         let message = match sources {
             0 => format!("the signal {name} has no source; couple one, or read it with `sum`"),
             _ => format!("the signal {name} has {sources} sources; read it with `sum` or `all`"),

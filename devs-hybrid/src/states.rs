@@ -2,13 +2,20 @@
 
 use std::fmt::{self, Debug, Display};
 
+use crate::settings::Tolerance;
+
 /// The list in which a model names its continuous states.
 ///
 /// The states stay ordinary fields of the model. The solver writes to them through this list.
 pub struct States<'a>(pub(crate) Visit<'a>);
 
 pub(crate) enum Visit<'a> {
-    Read(&'a mut Vec<f64>),
+    /// Notes each state's value, and the tolerance in force.
+    Read {
+        values: &'a mut Vec<f64>,
+        tolerances: &'a mut Vec<Tolerance>,
+        tolerance: Tolerance,
+    },
     /// `count` goes on past the end of `values`, so that a list that has grown is noticed.
     Write {
         values: &'a [f64],
@@ -22,13 +29,45 @@ impl States<'_> {
     #[inline]
     pub fn add(&mut self, name: impl Display, state: &mut f64) {
         match &mut self.0 {
-            Visit::Read(values) => values.push(*state),
+            Visit::Read { values, tolerances, tolerance } => {
+                values.push(*state);
+                tolerances.push(*tolerance);
+            }
             Visit::Write { values, count } => {
                 *state = values.get(**count).copied().unwrap_or(*state);
                 **count += 1;
             }
             Visit::Name(names) => names.push(name.to_string()),
         }
+    }
+
+    /// The same list, for states whose usual size is far from 1, as in
+    /// `states.nominal(1e-15).add("charge", &mut self.charge)`.
+    ///
+    /// Their absolute tolerance is the run's times `size`, which must be positive.
+    #[must_use = "it applies to the states that are added to it"]
+    #[inline]
+    pub fn nominal(&mut self, size: f64) -> States<'_> {
+        self.with(|tolerance| Tolerance { absolute: tolerance.absolute * size, ..tolerance })
+    }
+
+    /// The same list, for states with tolerances of their own in place of
+    /// [the run's](crate::Ode::tolerances), as in `states.tolerances(1e-6, 1e-3).add("x", &mut self.x)`.
+    #[must_use = "it applies to the states that are added to it"]
+    #[inline]
+    pub fn tolerances(&mut self, relative: f64, absolute: f64) -> States<'_> {
+        self.with(|_| Tolerance { relative, absolute })
+    }
+
+    #[inline]
+    fn with(&mut self, change: impl FnOnce(Tolerance) -> Tolerance) -> States<'_> {
+        States(match &mut self.0 {
+            Visit::Read { values, tolerances, tolerance } => {
+                Visit::Read { values, tolerances, tolerance: change(*tolerance) }
+            }
+            Visit::Write { values, count } => Visit::Write { values, count },
+            Visit::Name(names) => Visit::Name(names),
+        })
     }
 
     /// Adds a vector of states, named `name[0]`, `name[1]` and so on.

@@ -1,12 +1,17 @@
 //! The solution of one system of equations from one start, computed on demand.
 //!
 //! The solution is a chain of *stretches* of a few solver steps. Each follows from the end of the
-//! one before and from nothing else, so no question that is asked (a sample, a horizon, another
-//! component's event) can change it, and a stretch that was dropped can be computed again.
+//! one before and from the system's sources, so no question that is asked (a sample, a horizon,
+//! another component's event) can change it.
 //!
 //! It runs ahead of the clock, where an event may yet intervene. So a failure is no error here,
 //! only the place where the solution ends.
 
+mod bound;
+mod jitter;
+#[cfg(feature = "stiff")]
+mod patch;
+mod regime;
 mod roughness;
 mod stretch;
 
@@ -14,131 +19,160 @@ use std::collections::VecDeque;
 
 use devs_core::Time;
 
-use crate::settings::Settings;
-use crate::span;
-use stretch::{Integration, Stretch};
+use crate::span::{self, Moment};
+pub(crate) use bound::Bound;
+pub(crate) use jitter::jitter;
+pub(crate) use regime::Cause;
+use regime::Regime;
+use stretch::{FIRST_STEPS, Seed, Stretch};
+pub(crate) use stretch::{Failure, Integration, Model, Workshop};
 
-/// Stretches held at once.
-const KEPT: usize = 6;
-
-/// A system in closed form. What cannot be evaluated is NaN.
-pub(crate) trait Equations {
-    fn rates(&mut self, time: f64, states: &[f64], rates: &mut [f64]);
-    fn guards(&mut self, time: Time, states: &[f64], values: &mut [f64]);
-}
-
-/// Why a solution ends early.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cause {
-    /// A rate is NaN or infinite.
-    Undefined,
-    /// The steps have shrunk to nothing.
-    BlowUp,
-    Stiff,
-    /// A rate jumps back and forth within every step.
-    Chatter,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Failure {
-    pub(crate) time: Time,
-    pub(crate) cause: Cause,
-    /// The state most to blame.
-    pub(crate) state: usize,
-}
-
-/// The work done, for [`SolverStatistics`](crate::SolverStatistics).
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Work {
-    pub(crate) steps: u64,
-    pub(crate) evaluations: u64,
-}
-
-#[derive(Debug)]
+#[derive(Clone)]
 pub(crate) struct Trajectory {
-    settings: Settings,
     /// The rates need not be defined after this.
     until: Time,
-    /// In order of time. The first holds the clock; there may be a gap before the last few.
+    origin: Seed,
+    /// In order of time.
     stretches: VecDeque<Stretch>,
-    pub(crate) work: Work,
+    /// A closer solution around a crossing, which overrides the stretches there.
+    patch: Option<Box<Stretch>>,
 }
 
 impl Trajectory {
-    pub(crate) fn new(
-        settings: Settings,
+    /// `strain` is the evidence of trouble that its components bring along.
+    pub(crate) fn new(strain: f64) -> Self {
+        let origin = Seed::new(Regime::new(strain));
+        Self { until: Time::ZERO, origin, stretches: VecDeque::new(), patch: None }
+    }
+
+    /// Starts afresh, with what has been learnt of the equations up to that time.
+    pub(crate) fn restart(
+        &mut self,
         (start, until): (Time, Time),
-        states: Vec<f64>,
-        strain: f64,
-    ) -> Self {
-        let origin = Stretch::origin(start, states, strain);
-        let until = until.min(Time::MAX);
-        Self { settings, until, stretches: VecDeque::from([origin]), work: Work::default() }
+        states: &[f64],
+        spare: &mut Workshop,
+    ) {
+        let lifetime = span::between(self.origin.time, start);
+        if let Some(stretch) = self.holding(start) {
+            // The next event may well be as near as this one was, and steps beyond it are wasted.
+            let size = stretch.pace(stretch.steps.holding(span::between(stretch.start, start)));
+            let step = Some(size.min(3.0 * lifetime)).filter(|&step| step > 1e-6 * size);
+            let steps = ((lifetime / size) as usize + 1).min(FIRST_STEPS);
+            let regime = stretch.next.regime.clone();
+            self.origin.regime = regime;
+            (self.origin.step, self.origin.steps) = (step, step.map_or(FIRST_STEPS, |_| steps));
+        }
+        if states.len() != self.origin.states.len() || states.is_empty() {
+            (self.origin.step, self.origin.steps) = (None, FIRST_STEPS);
+        }
+        self.origin.regime.restart();
+        (self.origin.time, self.patch) = (start, None);
+        states.clone_into(&mut self.origin.states);
+        self.until = until.min(Time::MAX);
+        self.stretches.drain(..).for_each(|stretch| spare.take_back(stretch));
     }
 
-    pub(crate) fn dimension(&self) -> usize {
-        self.stretches[0].next.states.len()
+    #[inline]
+    pub(crate) fn start(&self) -> Time {
+        self.origin.time
     }
 
+    #[inline]
     pub(crate) fn until(&self) -> Time {
         self.until
     }
 
-    /// The evidence of stiffness up to the clock, which a restart must not forget.
-    pub(crate) fn strain(&self) -> f64 {
-        self.stretches[0].next.strain
+    /// Ends the solution where it has got to.
+    pub(crate) fn cut_off(&mut self) {
+        self.until = self.end();
     }
 
-    /// Drops what lies before `clock`, which will not be asked for again.
-    pub(crate) fn forget_before(&mut self, clock: Time) {
-        while self.stretches.get(1).is_some_and(|second| second.start < clock) {
-            self.stretches.pop_front();
+    /// How far it has been computed.
+    #[inline]
+    pub(crate) fn end(&self) -> Time {
+        self.seed().time
+    }
+
+    /// Why it cannot be computed further.
+    #[inline]
+    pub(crate) fn failure(&self) -> Option<Failure> {
+        self.stretches.back()?.failure
+    }
+
+    #[inline]
+    pub(crate) fn is_complete(&self) -> bool {
+        self.end() >= self.until || self.failure().is_some()
+    }
+
+    pub(crate) fn stretches(&self) -> usize {
+        self.stretches.len()
+    }
+
+    /// The evidence of trouble up to this time, which a new system must not forget.
+    pub(crate) fn strain(&self, time: Time) -> f64 {
+        self.holding(time).map_or(&self.origin, |stretch| &stretch.next).regime.strain
+    }
+
+    /// Drops what lies before a time that will not be asked for again.
+    #[inline]
+    pub(crate) fn forget_before(&mut self, time: Time, spare: &mut Workshop) {
+        while self.stretches.get(1).is_some_and(|second| second.start < time) {
+            self.stretches.pop_front().into_iter().for_each(|stretch| spare.take_back(stretch));
         }
     }
 
-    /// The end of the solver step that goes on from `time`, which must be before `until`.
-    pub(crate) fn step_end(
-        &mut self,
-        equations: &mut dyn Equations,
-        time: Time,
-    ) -> Result<Time, Failure> {
-        let stretch = self.reach(equations, time + Time::TICK);
-        if let Some(failure) = stretch.failure.filter(|failure| failure.time <= time) {
-            return Err(failure);
-        }
-        let ends = stretch.steps.iter().map(|step| span::after(stretch.start, step.end()));
-        let inner = ends.take(stretch.steps.len() - 1).find(|&end| end > time);
-        Ok(inner.unwrap_or(Time::MAX).min(stretch.next.time))
+    /// Adds one stretch. The solution must not be complete.
+    pub(crate) fn extend(&mut self, mut integration: Integration, bound: Bound) {
+        let stretch = integration.stretch(self.seed(), bound.min(Bound::at(self.until)));
+        self.stretches.push_back(stretch);
     }
 
-    /// The states at `time`, or at the solution's end if that is earlier.
-    pub(crate) fn states_at(&mut self, equations: &mut dyn Equations, time: Time, out: &mut [f64]) {
-        let stretch = self.reach(equations, time);
-        if time >= stretch.next.time {
-            return out.copy_from_slice(&stretch.next.states);
-        }
-        let local = span::between(stretch.start, time);
-        let index = stretch.steps.partition_point(|step| step.end() < local);
-        stretch.steps[index.min(stretch.steps.len() - 1)].states_at(local, out);
+    /// The end and the size of the solver's step that goes on from a time before [`Self::end`].
+    pub(crate) fn step_after(&self, time: Time) -> (Time, f64) {
+        let stretch = &self.stretches[self.stretches.partition_point(|it| it.next.time <= time)];
+        let last = stretch.steps.len() - 1;
+        let first = stretch.steps.holding(span::between(stretch.start, time));
+        let ends = (first..last)
+            .map(|step| (span::after(stretch.start, stretch.steps.ends()[step]), step));
+        let (end, step) =
+            ends.into_iter().find(|(end, _)| *end > time).unwrap_or((Time::MAX, last));
+        (end.min(stretch.next.time), stretch.steps.size(step).max(stretch.pace(step)))
     }
 
-    /// The earliest stretch that holds `time`, or else the one in which the solution ends.
-    fn reach(&mut self, equations: &mut dyn Equations, time: Time) -> &Stretch {
-        let mut index =
-            self.stretches.iter().rposition(|stretch| stretch.start < time).unwrap_or(0);
-        loop {
-            let Stretch { next, failure, .. } = &self.stretches[index];
-            if next.time >= time.min(self.until) || failure.is_some() {
-                return &self.stretches[index];
-            }
-            let stretch = Integration { settings: &self.settings, equations, work: &mut self.work }
-                .stretch(next, self.until);
-            self.stretches.truncate(index + 1);
-            if self.stretches.len() == KEPT {
-                self.stretches.remove(KEPT / 2);
-            }
-            index = self.stretches.len();
-            self.stretches.push_back(stretch);
+    /// What a reader must keep to from this time on, unless more has to be computed first. If the
+    /// solution ends there, so does the bound.
+    pub(crate) fn bound(&self, from: Time) -> Option<Bound> {
+        let release = self.stretches.iter().map(|it| it.release).find(|&release| release > from);
+        let Some(release) = release.or(self.is_complete().then(|| self.end())) else { return None };
+        let stretches =
+            self.stretches.iter().filter(|it| it.next.time > from && it.start < release);
+        let steps = stretches.flat_map(|stretch| {
+            let offset = span::between(from, stretch.start);
+            let first = stretch.steps.holding(-offset);
+            (first..stretch.steps.len())
+                .map(move |step| (offset + stretch.steps.interval(step).start, stretch.pace(step)))
+        });
+        Some(Bound::following(from, release, steps))
+    }
+
+    /// Writes the states from number `first` on, at a moment or else at the end of the solution.
+    #[inline]
+    pub(crate) fn states_at(&self, moment: Moment, first: usize, out: &mut [f64]) {
+        let time = moment.tick();
+        let patch = self.patch.as_deref().filter(|it| (it.start..it.next.time).contains(&time));
+        match patch.or_else(|| self.stretches.iter().find(|stretch| time < stretch.next.time)) {
+            Some(stretch) => stretch.steps.states_at(moment.since(stretch.start), first, out),
+            None => out.copy_from_slice(&self.seed().states[first..][..out.len()]),
         }
+    }
+
+    /// The stretch that leads up to a time after the start.
+    fn holding(&self, time: Time) -> Option<&Stretch> {
+        self.stretches.iter().rev().find(|stretch| stretch.start < time && stretch.steps.len() > 0)
+    }
+
+    #[inline]
+    fn seed(&self) -> &Seed {
+        self.stretches.back().map_or(&self.origin, |stretch| &stretch.next)
     }
 }

@@ -1,25 +1,29 @@
 //! The part of the hierarchy that has to do with signals, and the ways that they take through it.
 //!
-//! It lists only components that are hybrid or have signal ports, and the coupled models around
-//! them. So a purely discrete part of a model costs nothing here, however it is edited.
+//! It lists only hybrid components, couplings of signals, and the coupled models around them. An
+//! edit is followed from the couplings that it makes and cuts to the readers behind those.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
 use std::sync::Arc;
 
-use devs_core::seam::{Place, World, function_of, observed_outputs, place_of};
+use devs_core::seam::{
+    Place, Rewiring, World, all_couplings, function_of, observed_outputs, order_of, place_of,
+};
 use devs_core::{
     Component, ComponentId, ComponentKind, Coupling, Direction, Error, ErrorKind, Port,
 };
+use foldhash::{HashMap, HashSet};
 
-use crate::Signal;
-use crate::signals::{Feed, Function, Inlet, Inlets};
+use crate::members::Members;
+use crate::signals::{Feed, Function, Inlet, Inlets, Signal};
 use crate::wrapper::Wrapper;
 
 /// The most couplings that are followed back from one port. Paths that fork and join on every
 /// level double in number with each.
 const MOST_HOPS: usize = 4_000_000;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct End {
     component: ComponentId,
     direction: Direction,
@@ -32,136 +36,184 @@ impl End {
     }
 }
 
+#[derive(Default)]
 struct Node {
-    place: Place,
     parent: Option<ComponentId>,
-    is_atomic: bool,
     is_hybrid: bool,
     children: BTreeSet<ComponentId>,
-    /// Its signal ports, which a dynamic model can add and remove.
-    ports: Vec<End>,
-    /// The signal couplings inside it, by where they end, in the order in which they were made.
-    couplings: HashMap<End, Vec<(End, Option<Function>)>>,
-    /// The hybrid components whose inlets depend on those couplings.
-    readers: BTreeSet<ComponentId>,
-    /// The coupled models that have it among their readers.
-    reads: BTreeSet<ComponentId>,
+    /// The starts and ends of the signal couplings inside it, by their order.
+    couplings: BTreeMap<u64, (End, End)>,
+    /// The signals of its components that it observes.
+    observed: HashSet<End>,
 }
 
 #[derive(Default)]
 pub(super) struct Circuit {
     nodes: HashMap<ComponentId, Node>,
-    /// Coupled models whose couplings have to be read again.
-    stale: BTreeSet<ComponentId>,
+    /// Each coupling's start and function, by its end and its order; and its end by its start.
+    backward: BTreeMap<(End, u64), (End, Option<Function>)>,
+    forward: BTreeMap<(End, u64), End>,
+    /// The ends of the couplings that have been made or cut in this step.
+    changed: Vec<End>,
+    /// Hybrid components whose sources may have changed.
+    suspects: BTreeSet<ComponentId>,
 }
 
 impl Circuit {
-    pub(super) fn contains(&self, id: ComponentId) -> bool {
-        self.nodes.contains_key(&id)
-    }
-
-    pub(super) fn place(&self, id: ComponentId) -> Place {
-        self.nodes[&id].place
-    }
-
     /// Takes in a component with all inside it, and returns the hybrid ones.
-    pub(super) fn add(&mut self, component: Component) -> Vec<ComponentId> {
+    pub(super) fn add(&mut self, world: &World, place: Place) -> Result<Vec<Place>, Error> {
         let mut hybrids = Vec::new();
-        for inner in component.descendants() {
-            let is_hybrid = Wrapper::is_in(inner);
-            hybrids.extend(is_hybrid.then_some(inner.id()));
-            if is_hybrid || signal_ports(inner).next().is_some() {
-                self.insert(inner);
+        for inner in world.component(place).descendants() {
+            if Wrapper::is_in(inner) {
+                hybrids.push(place_of(inner));
+                self.node(inner).is_hybrid = true;
+            }
+            if inner.kind() != ComponentKind::Atomic {
+                all_couplings(inner)
+                    .try_for_each(|coupling| self.couple(world, inner, &coupling))?;
             }
         }
-        hybrids
-    }
-
-    fn insert(&mut self, component: Component) {
-        let mut child = None;
-        for outer in std::iter::successors(Some(component), Component::parent) {
-            let was_known = self.contains(outer.id());
-            let node = self.nodes.entry(outer.id()).or_insert_with(|| Node::new(outer));
-            node.children.extend(child.replace(outer.id()));
-            if was_known {
-                return;
-            }
-            self.stale.extend((!node.is_atomic).then_some(outer.id()));
-        }
+        Ok(hybrids)
     }
 
     /// Forgets a component with all inside it, and returns the hybrid ones.
     pub(super) fn remove(&mut self, id: ComponentId) -> Vec<ComponentId> {
         let Some(parent) = self.nodes.get(&id).map(|node| node.parent) else { return Vec::new() };
-        if let Some(parent) = parent.and_then(|parent| self.nodes.get_mut(&parent)) {
-            parent.children.remove(&id);
+        if let Some(node) = parent.and_then(|parent| self.nodes.get_mut(&parent)) {
+            node.children.remove(&id);
         }
-        let hybrids = self.hybrids_within(id);
-        hybrids.iter().for_each(|&hybrid| self.stop_reading(hybrid));
-        for inner in self.within(id) {
-            self.nodes.remove(&inner);
-            self.stale.remove(&inner);
+        let (mut waiting, mut hybrids) = (vec![id], Vec::new());
+        while let Some(id) = waiting.pop() {
+            let Some(node) = self.nodes.remove(&id) else { continue };
+            node.couplings.into_iter().for_each(|(order, ends)| self.cut(order, ends));
+            waiting.extend(node.children);
+            hybrids.extend(node.is_hybrid.then_some(id));
         }
         hybrids
     }
 
-    /// Notes that a dynamic model has been edited.
-    pub(super) fn invalidate(&mut self, model: Component) {
-        let Some(node) = self.nodes.get_mut(&model.id()) else { return };
-        self.stale.insert(model.id());
-        let ports: Vec<_> = signal_ports(model).collect();
-        if ports != node.ports {
-            node.ports = ports;
-            self.stale.extend(node.parent);
+    /// Follows the edit of a dynamic model, whose components have been added and removed.
+    pub(super) fn edit(
+        &mut self,
+        world: &World,
+        place: Place,
+        edit: Rewiring,
+    ) -> Result<(), Error> {
+        let model = world.component(place);
+        for coupling in edit.cut(model) {
+            let node = self.nodes.get_mut(&model.id());
+            if let Some(ends) = node.and_then(|node| node.couplings.remove(&coupling.order)) {
+                self.cut(coupling.order, ends);
+            }
         }
+        if edit.switches_ports() {
+            self.suspects.insert(model.id());
+        }
+        for coupling in edit.made(model).filter(has_signal) {
+            self.couple(world, model, &coupling)?;
+            self.changed.push(End::new(coupling.to()));
+        }
+        // An observed signal may have left with its component, or belong to a replacement now.
+        let observes = self.nodes.get(&model.id()).is_some_and(|node| !node.observed.is_empty());
+        if observes || edit.observes_anew::<Signal>(model) {
+            self.suspects.insert(model.id());
+        }
+        Ok(())
     }
 
-    fn within(&self, id: ComponentId) -> Vec<ComponentId> {
+    /// The node of a component, which is made if need be, with those around it.
+    fn node(&mut self, component: Component) -> &mut Node {
+        let mut child = None;
+        for outer in std::iter::successors(Some(component), Component::parent) {
+            let was_known = self.nodes.contains_key(&outer.id());
+            let node = self.nodes.entry(outer.id()).or_default();
+            node.children.extend(child.replace(outer.id()));
+            if was_known {
+                break;
+            }
+            node.parent = outer.parent().map(|parent| parent.id());
+        }
+        self.nodes.entry(component.id()).or_default()
+    }
+
+    fn couple(
+        &mut self,
+        world: &World,
+        model: Component,
+        coupling: &Coupling,
+    ) -> Result<(), Error> {
+        if !has_signal(coupling) {
+            return Ok(());
+        }
+        check(coupling).map_err(|problem| {
+            let ((from, start), (to, end)) = (coupling.from(), coupling.to());
+            let message = format!("coupling from {from}.{start} to {to}.{end}: {problem}");
+            world.error(place_of(model), world.now(), ErrorKind::Coupling, message)
+        })?;
+        let (from, to, order) =
+            (End::new(coupling.from()), End::new(coupling.to()), order_of(coupling));
+        let function = function_of::<Signal>(coupling).map(|map| Arc::new(map) as Function);
+        self.node(model).couplings.insert(order, (from, to));
+        self.backward.insert((to, order), (from, function));
+        self.forward.insert((from, order), to);
+        Ok(())
+    }
+
+    fn cut(&mut self, order: u64, (from, to): (End, End)) {
+        self.backward.remove(&(to, order));
+        self.forward.remove(&(from, order));
+        self.changed.push(to);
+    }
+
+    /// A component and those inside it that have a node, unless they are more than `most`.
+    pub(super) fn few_within(&self, id: ComponentId, most: usize) -> Option<Vec<ComponentId>> {
         let (mut found, mut next) = (vec![id], 0);
-        while let Some(outer) = found.get(next) {
-            found.extend(&self.nodes[outer].children);
+        while let Some(node) = found.get(next).and_then(|outer| self.nodes.get(outer)) {
+            if found.len() + node.children.len() > most + 1 {
+                return None;
+            }
+            found.extend(&node.children);
             next += 1;
         }
-        found
+        Some(found)
     }
 
-    pub(super) fn hybrids_within(&self, id: ComponentId) -> Vec<ComponentId> {
-        self.within(id).into_iter().filter(|inner| self.nodes[inner].is_hybrid).collect()
+    pub(super) fn has_changed(&self) -> bool {
+        !self.changed.is_empty() || !self.suspects.is_empty()
     }
 
-    /// Reads the couplings that have changed, and returns the components that may be affected.
-    pub(super) fn refresh(&mut self, world: &World) -> Result<BTreeSet<ComponentId>, Error> {
-        let mut affected = BTreeSet::new();
-        while let Some(id) = self.stale.pop_first() {
-            let Some(node) = self.nodes.get_mut(&id) else { continue };
-            node.couplings.clear();
-            for coupling in world.component(node.place).couplings().filter(has_signal) {
-                check(&coupling).map_err(|problem| {
-                    let ((from, start), (to, end)) = (coupling.from(), coupling.to());
-                    let message = format!("coupling from {from}.{start} to {to}.{end}: {problem}");
-                    world.error(node.place, world.now(), ErrorKind::Coupling, message)
-                })?;
-                let function =
-                    function_of::<Signal>(&coupling).map(|map| Arc::new(map) as Function);
-                let starts = node.couplings.entry(End::new(coupling.to())).or_default();
-                starts.push((End::new(coupling.from()), function));
+    /// The components whose sources the edits of this step may have changed.
+    pub(super) fn take_suspects(&mut self) -> BTreeSet<ComponentId> {
+        let mut seen = HashSet::default();
+        while let Some(end) = self.changed.pop() {
+            if !seen.insert(end) {
+                continue;
             }
-            affected.extend(&node.readers);
+            let parent = self.nodes.get(&end.component).and_then(|node| node.parent);
+            self.suspects.extend(match end.direction {
+                Direction::Input => Some(end.component),
+                Direction::Output => parent.filter(|it| self.nodes[it].observed.contains(&end)),
+            });
+            self.changed.extend(self.forward.range((end, 0)..=(end, u64::MAX)).map(|(_, to)| to));
         }
-        Ok(affected)
+        mem::take(&mut self.suspects)
     }
 
     /// Finds the sources of a hybrid component's signals.
-    pub(super) fn trace(&mut self, world: &World, id: ComponentId) -> Result<Inlets, Error> {
-        self.stop_reading(id);
-        let component = world.component(self.place(id));
-        let (mut inlets, mut reads) = (Inlets::default(), BTreeSet::new());
-        let mut inlet = |name: String, end| match self.feeds(end, &mut reads) {
+    pub(super) fn trace(
+        &mut self,
+        world: &World,
+        place: Place,
+        members: &Members,
+    ) -> Result<Inlets, Error> {
+        let component = world.component(place);
+        let (mut inlets, mut observed) = (Inlets::default(), HashSet::default());
+        let inlet = |name: String, end| match self.feeds(end, world, members) {
             Some(feeds) => Ok(Inlet { name, feeds }),
             None => {
                 let message =
                     format!("the ways to the signal {name} take more than {MOST_HOPS} couplings");
-                Err(world.error(place_of(component), world.now(), ErrorKind::Limit, message))
+                Err(world.error(place, world.now(), ErrorKind::Limit, message))
             }
         };
         for port in component.ports().filter(|port| port.direction() == Direction::Input) {
@@ -171,67 +223,32 @@ impl Circuit {
             }
         }
         for (source, inner, port) in observed_outputs::<Signal>(component) {
+            observed.insert(End::new((inner, port)));
             inlets.observed.insert(source, inlets.all.len());
             inlets.all.push(inlet(format!("{}.{port}", inner.name()), End::new((inner, port)))?);
         }
-        for model in &reads {
-            self.nodes.entry(*model).and_modify(|model| _ = model.readers.insert(id));
-        }
-        self.nodes.entry(id).and_modify(|node| node.reads = reads);
+        self.node(component).observed = observed;
         Ok(inlets)
     }
 
     /// Follows the couplings back from a port to the outputs of atomic models.
-    fn feeds(&self, start: End, reads: &mut BTreeSet<ComponentId>) -> Option<Vec<Feed>> {
+    fn feeds(&self, start: End, world: &World, members: &Members) -> Option<Vec<Feed>> {
         let (mut feeds, mut waiting) = (Vec::new(), vec![(start, Vec::new())]);
         for _ in 0..MOST_HOPS {
             let Some((end, functions)) = waiting.pop() else { return Some(feeds) };
-            let Some(node) = self.nodes.get(&end.component) else { continue };
-            let model = match end.direction {
-                Direction::Output if node.is_atomic => {
-                    let feed = Feed { source: end.component, port: end.port, functions };
-                    feeds.extend(node.is_hybrid.then_some(feed));
-                    continue;
-                }
-                Direction::Output => Some(end.component),
-                Direction::Input => node.parent,
-            };
-            reads.extend(model);
-            let starts = model.and_then(|model| self.nodes[&model].couplings.get(&end));
-            for (from, function) in starts.into_iter().flatten().rev() {
+            let is_atomic =
+                |&it: &_| world.component(members[it].place).kind() == ComponentKind::Atomic;
+            let source = members.find(end.component).filter(|_| end.direction == Direction::Output);
+            if let Some(source) = source.filter(is_atomic) {
+                feeds.push(Feed { source, port: end.port, functions });
+                continue;
+            }
+            for (_, (from, function)) in self.backward.range((end, 0)..=(end, u64::MAX)).rev() {
                 waiting.push((*from, functions.iter().chain(function).cloned().collect()));
             }
         }
         None
     }
-
-    fn stop_reading(&mut self, id: ComponentId) {
-        let reads = self.nodes.get_mut(&id).map(|node| std::mem::take(&mut node.reads));
-        for model in reads.into_iter().flatten() {
-            self.nodes.entry(model).and_modify(|model| _ = model.readers.remove(&id));
-        }
-    }
-}
-
-impl Node {
-    fn new(component: Component) -> Self {
-        Self {
-            place: place_of(component),
-            parent: component.parent().map(|parent| parent.id()),
-            is_atomic: component.kind() == ComponentKind::Atomic,
-            is_hybrid: Wrapper::is_in(component),
-            children: BTreeSet::new(),
-            ports: signal_ports(component).collect(),
-            couplings: HashMap::new(),
-            readers: BTreeSet::new(),
-            reads: BTreeSet::new(),
-        }
-    }
-}
-
-fn signal_ports(component: Component) -> impl Iterator<Item = End> {
-    let ports = component.ports().filter(Port::carries::<Signal>);
-    ports.map(move |port| End::new((component, port)))
 }
 
 fn has_signal(coupling: &Coupling) -> bool {

@@ -1,10 +1,15 @@
-//! A polynomial model of a guard over one window, which is mapped to −1..1.
+//! A polynomial model of a value over one window, which is mapped to −1..1.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use devs_core::Time;
+use serde::{Deserialize, Serialize};
+
+use crate::span;
+
 const DEGREE: usize = 8;
-pub(super) const NODES: usize = DEGREE + 1;
+pub(crate) const NODES: usize = DEGREE + 1;
 
 /// `BASIS[k][j]` is the Chebyshev polynomial of degree k at node j.
 static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
@@ -13,15 +18,22 @@ static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
 });
 
 /// The nodes, rising from −1 to 1. Their uneven spacing keeps a fast wave from looking constant.
-pub(super) fn nodes() -> &'static [f64; NODES] {
+pub(crate) fn nodes() -> &'static [f64; NODES] {
     &BASIS[1]
 }
 
-/// The Chebyshev series through a guard's values at the nodes.
-pub(super) struct Series([f64; NODES]);
+/// The tick for a place in the window of so many ticks from `start`.
+#[inline]
+pub(crate) fn place(start: Time, width: u128, x: f64) -> Time {
+    span::ticks_after(start, if x < 1.0 { span::part_of(width, (x + 1.0) / 2.0) } else { width })
+}
+
+/// The Chebyshev series through the values at the nodes.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Series([f64; NODES]);
 
 impl Series {
-    pub(super) fn through(values: [f64; NODES]) -> Self {
+    pub(crate) fn through(values: [f64; NODES]) -> Self {
         let weight = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
         let mut coefficients = [0.0; NODES];
         for (k, basis) in BASIS.iter().enumerate() {
@@ -35,31 +47,44 @@ impl Series {
         Self(coefficients)
     }
 
-    pub(super) fn is_finite(&self) -> bool {
+    pub(crate) fn is_finite(&self) -> bool {
         self.size().is_finite()
     }
 
     /// A bound on the magnitude.
-    pub(super) fn size(&self) -> f64 {
+    pub(crate) fn size(&self) -> f64 {
         self.0.iter().map(|coefficient| coefficient.abs()).sum()
     }
 
+    /// A bound on the distance from the mean.
+    pub(crate) fn variation(&self) -> f64 {
+        self.0[1..].iter().map(|coefficient| coefficient.abs()).sum()
+    }
+
+    /// The value at a place, by Clenshaw's recurrence.
+    pub(crate) fn at(&self, x: f64) -> f64 {
+        let step =
+            |(last, before): (f64, f64), coefficient| (coefficient + 2.0 * x * last - before, last);
+        let (last, before) = self.0[1..].iter().rev().fold((0.0, 0.0), step);
+        self.0[0] + (x * last - before)
+    }
+
     /// An estimate of how far the model is from the guard.
-    pub(super) fn error(&self) -> f64 {
+    pub(crate) fn error(&self) -> f64 {
         self.0[DEGREE - 2..].iter().map(|coefficient| coefficient.abs()).sum()
     }
 
-    pub(super) fn is_clear_of_zero(&self) -> bool {
+    pub(crate) fn is_clear_of_zero(&self) -> bool {
         2.0 * self.0[0].abs() > self.size() + 10.0 * self.error()
     }
 
-    pub(super) fn slope_at_start(&self) -> f64 {
+    pub(crate) fn slope_at_start(&self) -> f64 {
         let sign = |k: usize| if k.is_multiple_of(2) { -1.0 } else { 1.0 };
         (1..NODES).map(|k| sign(k) * (k * k) as f64 * self.0[k]).sum()
     }
 
     /// The places of the minima and maxima inside the window.
-    pub(super) fn turning_points(&self) -> Vec<f64> {
+    pub(crate) fn turning_points(&self) -> Vec<f64> {
         let bend: f64 = (2..NODES).map(|k| (k * k) as f64 * self.0[k].abs()).sum();
         if self.0[1].abs() >= bend {
             return Vec::new();

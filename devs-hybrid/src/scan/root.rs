@@ -30,7 +30,7 @@ pub(super) fn far_side(
         let fraction = near_weight / (near_weight - far_weight);
         let is_slow = round > 12 && round.is_multiple_of(2);
         let fraction = if is_slow || !(0.0..=1.0).contains(&fraction) { 0.5 } else { fraction };
-        let guess = (width as f64 * fraction) as u128;
+        let guess = span::part_of(width, fraction);
         margin = margin.min(width / 2);
         let offset = guess.clamp(margin, width - margin);
         if offset != guess {

@@ -7,6 +7,7 @@ use devs_core::seam::port_index;
 use devs_core::{Output, Ports};
 
 use super::{RawSignals, Signal, Signals};
+use crate::span::Moment;
 
 /// The continuous outputs of a model `M`. Each must be given a value, once.
 pub struct SignalOutputs<'a, M> {
@@ -46,7 +47,12 @@ impl<M: Ports> SignalOutputs<'_, M> {
     /// The time as a float, for use in equations.
     #[inline]
     pub fn time(&self) -> f64 {
-        self.raw.signals.moment.time
+        self.raw.signals.moment().as_f64()
+    }
+
+    /// The exact time, for a model that tells its readers itself what steps to take.
+    pub(crate) fn moment_unnoted(&self) -> Moment {
+        self.raw.signals.moment
     }
 }
 

@@ -4,9 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use devs_core::{ComponentId, ComponentOutput};
+use devs_core::ComponentOutput;
 
 use super::Signal;
+
+/// A hybrid component's number in the driver's table. It is used again once the component has left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct MemberId(pub(crate) usize);
 
 /// The function on a coupling.
 pub(crate) type Function = Arc<dyn Fn(&Signal) -> Option<Signal> + Send + Sync>;
@@ -14,7 +18,7 @@ pub(crate) type Function = Arc<dyn Fn(&Signal) -> Option<Signal> + Send + Sync>;
 /// One way from a hybrid atomic's output to an inlet.
 #[derive(Clone)]
 pub(crate) struct Feed {
-    pub(crate) source: ComponentId,
+    pub(crate) source: MemberId,
     pub(crate) port: usize,
     /// From the inlet back to the source.
     pub(crate) functions: Vec<Function>,
@@ -53,27 +57,39 @@ impl Inlets {
 
 #[derive(Clone, Default)]
 pub(crate) struct Readings {
-    pub(crate) inlets: Arc<Inlets>,
     values: Vec<f64>,
     /// For each inlet, its part of `values`, unless a source is still to be computed.
     ranges: Vec<Option<Range<usize>>>,
 }
 
 impl Readings {
-    /// Takes in the value at the source of each feed, in the order of [`Inlets::feeds`].
-    pub(crate) fn gather(&mut self, mut sources: impl Iterator<Item = Option<f64>>) {
+    /// Readings in which no inlet is known.
+    pub(crate) const BLANK: &Self = &Self { values: Vec::new(), ranges: Vec::new() };
+
+    /// Takes in the value at the source of each feed, where that is known.
+    #[inline]
+    pub(crate) fn gather(&mut self, inlets: &Inlets, source: impl Fn(&Feed) -> Option<f64>) {
         self.values.clear();
         self.ranges.clear();
-        for inlet in &self.inlets.all {
+        for inlet in &inlets.all {
             let (start, mut is_ready) = (self.values.len(), true);
-            for (feed, value) in inlet.feeds.iter().zip(&mut sources) {
-                is_ready &= value.is_some();
+            for feed in &inlet.feeds {
+                let Some(value) = source(feed) else {
+                    is_ready = false;
+                    break;
+                };
                 let mut functions = feed.functions.iter().rev();
-                let apply = |value| functions.try_fold(Signal(value), |signal, map| map(&signal));
-                self.values.extend(value.and_then(apply).map(|signal| signal.0));
+                if let Some(signal) = functions.try_fold(Signal(value), |signal, map| map(&signal))
+                {
+                    self.values.push(signal.0);
+                }
             }
             self.ranges.push(is_ready.then_some(start..self.values.len()));
         }
+    }
+
+    pub(crate) fn first(&self) -> Option<f64> {
+        self.values(0)?.first().copied()
     }
 
     #[inline]

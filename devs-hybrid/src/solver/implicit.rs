@@ -1,86 +1,149 @@
-//! ESDIRK34, from diffsol.
+//! The methods for stiff equations.
 //!
-//! It is a one-step method, so unlike BDF it loses little when an event restarts it. diffsol's
-//! root finder is left out: it knows no direction and loses simultaneous roots.
+//! They are our own, since a guard needs what libraries do not give: an error that is held to the
+//! tolerance inside a step too, a history that outlives a call, and a Jacobian whose pattern is
+//! found and checked as the run goes.
 
-use std::cell::RefCell;
+mod bdf;
+#[cfg(feature = "stiff")]
+mod esdirk;
+mod jacobian;
+mod lu;
+mod newton;
+mod pattern;
 
-use diffsol::{
-    DiffsolError, NalgebraLU, NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, Vector,
-};
+use std::sync::Arc;
 
-use super::{Progress, RateFn, Solver, Step, Task};
+use super::{Equations, Steps, Task};
+use crate::span::TICK;
+use bdf::History;
+use newton::Newton;
+pub(crate) use pattern::Pattern;
 
-/// A failed Newton iteration shortens the step to 0.3 of its size; this many reach below a tick.
-const NEWTON_FAILURES: usize = 60;
+/// Accepted and rejected steps in one call. A mode that dies within one tick may need hundreds.
+const ATTEMPTS: usize = 5_000;
+/// Rejections in a row; enough to shrink a step by any factor that can help.
+const REJECTIONS: usize = 120;
+/// The part of the tolerance that one step may use. Both methods go on from the very value whose
+/// error they estimate, so their errors add up sooner than those of the explicit one.
+const SHARE: f64 = 0.1;
+/// Rounding errors in the formulas rule out a smaller relative tolerance.
+const LEAST_RELATIVE: f64 = 3e-14;
 
-pub(super) struct Esdirk;
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Formula {
+    Bdf,
+    #[cfg(feature = "stiff")]
+    Esdirk34,
+}
 
-impl Solver for Esdirk {
-    fn integrate(&self, rates: RateFn<'_>, task: &Task<'_>) -> Progress {
-        let mut progress = Progress::default();
-        // An error only says that it got no further, which the steps show.
-        let _ = take_steps(rates, task, &mut progress.steps);
-        progress
+/// What one call leaves to the next, if that goes on where it ended.
+#[derive(Clone)]
+pub(crate) struct Solver {
+    newton: Newton,
+    history: Option<History>,
+    /// The size of the next step.
+    step: Option<f64>,
+}
+
+/// How often Newton's method failed in one call, and the state most to blame.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Trouble {
+    pub(crate) failures: usize,
+    pub(crate) state: usize,
+}
+
+/// One call.
+struct Problem<'a> {
+    equations: &'a mut dyn Equations,
+    task: &'a Task<'a>,
+    /// The error allowed in each state in the present step.
+    allowed: Vec<f64>,
+    trouble: Trouble,
+    attempts: usize,
+    rejections: usize,
+}
+
+impl Solver {
+    pub(crate) fn new(pattern: Option<Arc<Pattern>>) -> Self {
+        Self { newton: Newton::new(pattern), history: None, step: None }
+    }
+
+    pub(crate) fn integrate(
+        &mut self,
+        formula: Formula,
+        equations: &mut dyn Equations,
+        task: &Task,
+        steps: &mut Steps,
+    ) -> Trouble {
+        let (allowed, trouble) = (vec![0.0; task.start.len()], Trouble::default());
+        let mut problem = Problem { equations, task, allowed, trouble, attempts: 0, rejections: 0 };
+        match formula {
+            Formula::Bdf => self.take_bdf_steps(&mut problem, steps),
+            #[cfg(feature = "stiff")]
+            Formula::Esdirk34 => self.take_esdirk_steps(&mut problem, steps),
+        }
+        problem.trouble
+    }
+
+    /// Makes this local time the next call's time 0.
+    pub(crate) fn move_origin(&mut self, origin: f64) {
+        if let Some(history) = &mut self.history {
+            history.time -= origin;
+        }
+    }
+
+    pub(crate) fn step(&self) -> Option<f64> {
+        self.step
+    }
+
+    pub(crate) fn pattern(&self) -> Option<Arc<Pattern>> {
+        self.newton.pattern()
+    }
+
+    /// About the largest magnitude of an eigenvalue of the Jacobian.
+    pub(crate) fn fastest_rate(&self) -> f64 {
+        self.newton.fastest_rate()
     }
 }
 
-fn take_steps(
-    rates: RateFn<'_>,
-    task: &Task<'_>,
-    steps: &mut Vec<Step>,
-) -> Result<(), DiffsolError> {
-    let rates = RefCell::new(rates);
-    let dimension = task.start.len();
-    let mut problem = OdeBuilder::<NalgebraMat<f64>>::new()
-        .rtol(task.tolerance.relative)
-        .atol([task.tolerance.absolute])
-        .rhs_implicit(
-            |states, _, time, out| rates.borrow_mut()(time, states, out),
-            |states, _, time, direction, out| {
-                derivative(*rates.borrow_mut(), time, states, direction, out);
-            },
-        )
-        .init(|_, _, states| states.copy_from_slice(task.start), dimension)
-        .build()?;
-    problem.ode_options.min_timestep = 1e-30;
-    problem.ode_options.max_nonlinear_solver_failures = NEWTON_FAILURES;
-    let mut solver = problem.esdirk34::<NalgebraLU<f64>>()?;
-    let first = task.first_step.unwrap_or(solver.state().h).min(task.max_step).min(task.span);
-    *solver.state_mut().h = first;
-    solver.set_stop_time(task.span)?;
+impl Problem<'_> {
+    /// Counts an attempt at a step of this size from this time, unless the call is over.
+    fn goes_on(&mut self, steps: &Steps, time: f64, step: f64) -> bool {
+        let is_done = steps.len() >= self.task.steps && steps.end() >= TICK;
+        // A step that the local time cannot resolve is left to the next call.
+        let is_stuck = self.attempts >= ATTEMPTS
+            || self.rejections >= REJECTIONS
+            || step <= 1e-11 * time && time >= TICK;
+        self.attempts += 1;
+        self.rejections += 1;
+        !is_done && !is_stuck && steps.end() < self.task.span
+    }
 
-    while steps.len() < task.steps {
-        if solver.state().h > task.max_step {
-            *solver.state_mut().h = task.max_step;
-        }
-        let start = solver.state().t;
-        let reason = solver.step()?;
-        steps.push(Step::sample((start, solver.state().t), dimension, |time, states| match solver
-            .interpolate(time)
+    fn accept(&mut self) {
+        self.rejections = 0;
+    }
+
+    fn allow_for(&mut self, states: &[f64]) {
+        for ((allowed, state), own) in self.allowed.iter_mut().zip(states).zip(self.task.tolerances)
         {
-            Ok(values) => states.copy_from_slice(&values.clone_as_vec()),
-            Err(_) => states.fill(f64::NAN),
-        }));
-        if reason == OdeSolverStopReason::TstopReached {
-            break;
+            *allowed = (SHARE * own.at(*state)).max(LEAST_RELATIVE * state.abs());
         }
     }
-    Ok(())
-}
 
-/// The Jacobian times `direction`, by a forward difference.
-fn derivative(rates: RateFn<'_>, time: f64, states: &[f64], direction: &[f64], out: &mut [f64]) {
-    // diffsol asks for one column at a time, so this is the size of the state that is varied.
-    let size: f64 = states.iter().zip(direction).map(|(state, part)| (state * part).abs()).sum();
-    let delta = f64::EPSILON.sqrt() * size.max(1e-6);
-    let moved: Vec<f64> =
-        states.iter().zip(direction).map(|(state, part)| state + delta * part).collect();
-    let mut base = vec![0.0; states.len()];
-    rates(time, states, &mut base);
-    rates(time, &moved, out);
-    for (slope, base) in out.iter_mut().zip(base) {
-        // At the edge of the rates' domain, a poor Jacobian slows Newton's method; NaN would end it.
-        *slope = Some((*slope - base) / delta).filter(|slope| slope.is_finite()).unwrap_or(0.0);
+    /// The largest of these errors, in units of what is allowed. NaN is infinite.
+    fn norm(&self, errors: &[f64]) -> f64 {
+        errors.iter().zip(&self.allowed).fold(0.0, |most: f64, (error, allowed)| {
+            if error.is_nan() { f64::INFINITY } else { most.max(error.abs() / allowed) }
+        })
+    }
+
+    /// The rates at the start, and a step that is hardly too long.
+    fn start(&mut self) -> (Vec<f64>, f64) {
+        let mut rates = vec![0.0; self.task.start.len()];
+        self.equations.rates(0.0, self.task.start, &mut rates);
+        self.allow_for(self.task.start);
+        let by_rates = 1e3 / self.norm(&rates).min(1e200);
+        (rates, by_rates.min(self.task.first_step.map_or(1e-6, |step| 0.1 * step)))
     }
 }

@@ -1,174 +1,333 @@
 //! A few solver steps, and the diagnosis when they get nowhere.
 
+use std::mem;
+
 use devs_core::Time;
 
+use super::bound::Bound;
+use super::jitter::jitter;
+use super::regime::{Cause, Evidence, Regime};
 use super::roughness::Roughness;
-use super::{Cause, Equations, Failure, Work};
-use crate::settings::Settings;
-use crate::solver::{Step, Task, largest};
-use crate::span;
+use crate::settings::{Settings, Tolerance};
+use crate::solver::implicit::{self, Formula};
+use crate::solver::{Equations, Steps, Task, explicit, largest};
+use crate::span::{self, Moment};
 
 /// Steps in the first stretch, which an event often cuts short. Later ones double it.
-const FIRST_STEPS: usize = 4;
+pub(super) const FIRST_STEPS: usize = 4;
 const MOST_STEPS: usize = 16;
 /// Stretches in a row that meet NaN and move no state, before that is taken for the end.
 const MOST_STALLS: u32 = 8;
-/// A step at rest counts this much less toward stiffness: every stable system ends up there.
-const REST_DISCOUNT: f64 = 100.0;
-/// The discount is for steps of at least this size. With shorter ones even rest is too slow.
-const RESTFUL_STEP: f64 = 0.1;
+/// The steps of BDF that show whether it would help.
+const TRIAL_STEPS: usize = 160;
+/// A system that has changed to BDF and is at rest may yet be woken by a function of the time. Its
+/// steps grow only up to this part of the time.
+const RESTING_STEP: f64 = 1.0 / 256.0;
+/// The first step where nothing moves, and so the shortest pulse that is looked for.
+const FIRST_WINDOW: f64 = 1e-6;
+
+/// A system in closed form.
+pub(crate) trait Model {
+    /// What cannot be evaluated is NaN. Returns whether the rates have read the time.
+    fn rates(&mut self, moment: Moment, states: &[f64], rates: &mut [f64]) -> bool;
+
+    /// As [`Equations::couplings`].
+    fn couplings(&self) -> Option<Vec<Vec<usize>>>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Failure {
+    pub(crate) time: Time,
+    pub(crate) cause: Cause,
+    /// The state most to blame.
+    pub(crate) state: usize,
+}
+
+/// The work done, for [`SolverStatistics`](crate::SolverStatistics).
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub(crate) steps: u64,
+    pub(crate) evaluations: u64,
+}
+
+/// What all systems of a run share: the count of work, and memory to use again.
+#[derive(Default)]
+pub(crate) struct Workshop {
+    pub(crate) work: Work,
+    explicit: explicit::Buffers,
+    spare: Vec<(Steps, Vec<f64>)>,
+}
+
+impl Workshop {
+    pub(super) fn take_back(&mut self, stretch: Stretch) {
+        // Memory from a large system would be wasted on a small one.
+        if self.spare.len() < MOST_STEPS && stretch.next.states.len() <= MOST_STEPS {
+            self.spare.push((stretch.steps, stretch.next.states));
+        }
+    }
+}
 
 /// All that a stretch follows from.
-#[derive(Debug)]
+#[derive(Clone)]
 pub(super) struct Seed {
     pub(super) time: Time,
     pub(super) states: Vec<f64>,
-    step: Option<f64>,
-    steps: usize,
-    /// Recent steps that stability kept short.
-    pub(super) strain: f64,
+    pub(super) step: Option<f64>,
+    pub(super) steps: usize,
     stalls: u32,
+    pub(super) regime: Regime,
+    pub(super) solver: Option<Box<implicit::Solver>>,
 }
 
-#[derive(Debug)]
+impl Seed {
+    pub(super) fn new(regime: Regime) -> Self {
+        let (time, states, step, stalls, solver) = Default::default();
+        Self { time, states, step, steps: FIRST_STEPS, stalls, regime, solver }
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Stretch {
     pub(super) start: Time,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Steps,
+    /// Up to here readers may follow it. See [`Bound`].
+    pub(super) release: Time,
     pub(super) next: Seed,
     pub(super) failure: Option<Failure>,
 }
 
 impl Stretch {
-    /// The stretch of no length that starts a chain.
-    pub(super) fn origin(start: Time, states: Vec<f64>, strain: f64) -> Self {
-        let next = Seed { time: start, states, step: None, steps: FIRST_STEPS, strain, stalls: 0 };
-        Self { start, steps: Vec::new(), next, failure: None }
+    /// The size that a step has, or would have if it had not been cut short.
+    pub(super) fn pace(&self, step: usize) -> f64 {
+        let uncut = self.next.step.filter(|_| step + 1 == self.steps.len());
+        uncut.unwrap_or_else(|| self.steps.size(step))
     }
 }
 
-/// What came of one call of the solver.
-struct Attempt {
-    steps: Vec<Step>,
-    /// What kept the steps short, if not accuracy, and in which state.
-    hindrance: Option<(Cause, usize)>,
+/// The model in the local time of one stretch, with notes on its rates.
+struct Local<'a> {
+    model: &'a mut dyn Model,
+    start: Time,
+    origin: f64,
+    evaluations: u64,
+    reads_time: bool,
     met_nan: bool,
+    roughness: Roughness,
 }
 
-/// Whether a step is so short that trouble is worth looking for.
-fn is_crawl(step: f64, time: Time) -> bool {
-    step < 1e-6 * time.as_f64()
+impl Equations for Local<'_> {
+    fn rates(&mut self, time: f64, states: &[f64], rates: &mut [f64]) {
+        self.evaluations += 1;
+        self.reads_time |=
+            self.model.rates(Moment::after(self.start, self.origin, time), states, rates);
+        self.met_nan |= rates[0].is_nan();
+        self.roughness.add(rates);
+    }
+
+    fn couplings(&self) -> Option<Vec<Vec<usize>>> {
+        self.model.couplings()
+    }
 }
 
-pub(super) struct Integration<'a> {
-    pub(super) settings: &'a Settings,
-    pub(super) equations: &'a mut dyn Equations,
-    pub(super) work: &'a mut Work,
+pub(crate) struct Integration<'a> {
+    pub(crate) settings: &'a Settings,
+    pub(crate) tolerances: &'a [Tolerance],
+    pub(crate) model: &'a mut dyn Model,
+    pub(crate) workshop: &'a mut Workshop,
 }
 
 impl Integration<'_> {
-    pub(super) fn stretch(&mut self, seed: &Seed, until: Time) -> Stretch {
-        let span = span::between(seed.time, until);
-        let Attempt { steps, hindrance, met_nan } = self.solve(seed, span);
-        let end = match steps.last() {
-            // The solver can miss the end by a rounding error.
-            Some(last) if last.end() >= span * (1.0 - 4.0 * f64::EPSILON) => until,
-            Some(last) => span::after(seed.time, last.end()).min(until),
-            None => seed.time,
-        };
-        let Some(last) = steps.last().filter(|_| end > seed.time && seed.stalls < MOST_STALLS)
-        else {
-            return self.dead_end(seed, until, met_nan);
-        };
-
-        let mut states = seed.states.clone();
-        last.states_at(span::between(seed.time, end), &mut states);
-        let moved = |margin: &dyn Fn(f64) -> f64| {
-            states.iter().zip(&seed.states).any(|(new, old)| (new - old).abs() > margin(*old))
-        };
-        let is_crawling = is_crawl(last.size(), end);
-        let is_at_rest =
-            last.size() >= RESTFUL_STEP && !moved(&|old| 10.0 * self.settings.tolerance.at(old));
-        let count = steps.len() as f64;
-        let strain = match hindrance {
-            None => (seed.strain - count).max(0.0),
-            Some((Cause::Stiff, _)) if is_at_rest => seed.strain + count / REST_DISCOUNT,
-            Some(_) => seed.strain + count,
-        };
-        let is_stalled = met_nan && is_crawling && !moved(&|old| 4.0 * f64::EPSILON * old.abs());
-        let failure = hindrance
-            .filter(|_| strain > self.settings.stiffness_limit as f64)
-            .map(|(cause, state)| Failure { time: end, cause, state });
+    pub(super) fn stretch(&mut self, seed: &Seed, bound: Bound) -> Stretch {
+        let (mut steps, mut states) = self.workshop.spare.pop().unwrap_or_default();
+        steps.reset(seed.states.len());
+        seed.states.clone_into(&mut states);
         let next = Seed {
-            time: end,
             states,
-            step: Some(last.size()),
             steps: MOST_STEPS.min(2 * seed.steps),
-            strain,
-            stalls: if is_stalled { seed.stalls + 1 } else { 0 },
+            regime: seed.regime.clone(),
+            solver: None,
+            ..*seed
         };
-        Stretch { start: seed.time, steps, next, failure }
-    }
-
-    fn solve(&mut self, seed: &Seed, span: f64) -> Attempt {
-        let Settings { method, tolerance, max_step, .. } = *self.settings;
+        let mut stretch =
+            Stretch { start: seed.time, steps, release: seed.time, next, failure: None };
+        let max_step = self.settings.max_step.min(bound.max_step);
         if seed.states.is_empty() {
             // Guards on functions of time still need steps to be searched in.
-            let size = seed.step.map_or(1e-6, |step| 10.0 * step).min(max_step).min(span);
-            let steps = vec![Step::sample((0.0, size), 0, |_, _| ())];
-            return Attempt { steps, hindrance: None, met_nan: false };
+            let first = || FIRST_WINDOW.max(1e-9 * seed.time.as_f64());
+            let size = seed.step.map_or_else(first, |step| 10.0 * step).min(max_step);
+            stretch.next.time = span::after(seed.time, size.max(2.0 * span::TICK)).min(bound.end);
+            stretch.next.step = Some(size);
+            stretch.steps.push(size, std::iter::empty());
+        } else {
+            self.solve(seed, (bound.end, max_step), &mut stretch);
         }
-        let (origin, mut met_nan) = (seed.time.as_f64(), false);
-        let is_crawling = seed.step.is_some_and(|step| is_crawl(step, seed.time));
-        let mut roughness = Roughness::new(if is_crawling { seed.states.len() } else { 0 });
-        let mut rates = |time: f64, states: &[f64], rates: &mut [f64]| {
-            self.work.evaluations += 1;
-            self.equations.rates(origin + time, states, rates);
-            met_nan |= rates.iter().any(|rate| !rate.is_finite());
-            roughness.add(rates);
+        let end = stretch.next.time;
+        let is_release = bound.is_release && end == bound.end || stretch.failure.is_some();
+        stretch.release = if is_release { end } else { span::roundest(seed.time, end) };
+        stretch
+    }
+
+    fn solve(&mut self, seed: &Seed, (until, max_step): (Time, f64), stretch: &mut Stretch) {
+        let (Stretch { steps, next, failure, .. }, method) = (stretch, self.settings.method);
+        let (origin, span) = (seed.time.as_f64(), span::between(seed.time, until));
+        let mut local = Local {
+            model: self.model,
+            start: seed.time,
+            origin,
+            evaluations: 0,
+            reads_time: false,
+            met_nan: false,
+            roughness: Roughness::new(0),
         };
-        let (start, steps, first_step) = (&seed.states[..], seed.steps, seed.step);
-        let mut task = Task { start, span, steps, first_step, max_step, tolerance };
-        let mut progress = method.solver().integrate(&mut rates, &task);
-        // A cautious first step may need many more to grow past one tick.
-        if progress.steps.get(steps - 1).is_some_and(|last| last.end() < Time::TICK.as_f64()) {
-            task.steps = 8 * MOST_STEPS;
-            progress = method.solver().integrate(&mut rates, &task);
+        // With longer steps the rounding of the time is below any tolerance.
+        let jitter = match seed.regime.reads_time && seed.step.unwrap_or(0.0) < 1e-3 * origin {
+            true => jitter(origin, seed.states.len(), |time, rates| {
+                local.rates(time, &seed.states, rates)
+            }),
+            false => Vec::new(),
+        };
+        let is_crawling = seed.step.is_some_and(|step| step < 1e-6 * origin);
+        local.roughness = Roughness::new(if is_crawling { seed.states.len() } else { 0 });
+        let mut task = Task {
+            start: &seed.states,
+            tolerances: self.tolerances,
+            jitter: &jitter,
+            span,
+            steps: seed.steps,
+            first_step: seed.step,
+            max_step,
+        };
+        let allowed = |state: usize, step: f64| {
+            let floor = jitter.get(state).map_or(0.0, |jitter| step * jitter.abs());
+            self.tolerances[state].at(seed.states[state]).max(floor)
+        };
+
+        let (mut hindrance, mut length, mut step) = (None, 0.0, None);
+        let mut formula = next.regime.formula(method);
+        if formula.is_none() {
+            let buffers = (&mut self.workshop.explicit, &mut *steps);
+            let found = explicit::integrate(&mut local, &task, &mut next.regime.spread, buffers);
+            let is_stiff = found.stiff_steps > 0 && 4 * found.stiff_steps >= steps.len();
+            let chatter = || local.roughness.chattering(steps, |state| allowed(state, 0.0));
+            hindrance = is_stiff.then_some((Cause::Stiff, found.state));
+            hindrance = hindrance.or_else(|| chatter().map(|state| (Cause::Rough, state)));
+            length = found.usual_step;
+            let is_stuck = steps.end() < span::TICK.min(0.5 * span);
+            if is_stuck && !local.met_nan && next.regime.give_up_explicit(method) {
+                formula = Some(Formula::Bdf);
+                steps.reset(seed.states.len());
+            }
         }
-        let sound = progress.steps.iter().take_while(|step| step.is_finite() && step.size() > 0.0);
-        progress.steps.truncate(sound.count());
-        self.work.steps += progress.steps.len() as u64;
-        let chatter = roughness.chattering(&progress.steps, |state| tolerance.at(start[state]));
-        let stiffness = progress.stiff_state.map(|state| (Cause::Stiff, state));
-        let hindrance = stiffness.or(chatter.map(|state| (Cause::Chatter, state)));
-        Attempt { steps: progress.steps, hindrance, met_nan }
-    }
+        if let Some(formula) = formula {
+            if method.is_none() && seed.regime.reads_time {
+                let growth = if seed.regime.is_at_rest { 1.0 } else { 4.0 };
+                let usual = seed.step.map_or(f64::INFINITY, |step| growth * step);
+                task.max_step = max_step.min(usual.max(RESTING_STEP * origin).max(FIRST_WINDOW));
+            }
+            let fresh = || Box::new(implicit::Solver::new(next.regime.pattern.clone()));
+            let solver = next.solver.insert(seed.solver.clone().unwrap_or_else(fresh));
+            let trouble = solver.integrate(formula, &mut local, &task, steps);
+            hindrance = (trouble.failures > 0).then_some((Cause::Rough, trouble.state));
+            step = solver.step().map(|step| step.min(task.max_step));
+            if method.is_none() {
+                length = step.unwrap_or(0.0) * solver.fastest_rate();
+            }
+            next.regime.pattern = solver.pattern();
+        }
 
-    /// The last stretch of a solution that the solver cannot continue.
-    ///
-    /// It goes straight on for a moment, so that a guard at the very edge of the rates' domain (an
-    /// empty tank whose outflow is a square root) reaches its far side before the failure does.
-    fn dead_end(&mut self, seed: &Seed, until: Time, met_nan: bool) -> Stretch {
-        let mut rates = vec![0.0; seed.states.len()];
-        self.equations.rates(seed.time.as_f64(), &seed.states, &mut rates);
-        let scaled = rates.iter().zip(&seed.states);
-        let state = largest(scaled.map(|(rate, state)| rate / self.settings.tolerance.at(*state)));
-        let is_defined = rates.iter().all(|rate| rate.is_finite());
-        let cause = if met_nan || !is_defined { Cause::Undefined } else { Cause::BlowUp };
-
-        let (mut time, mut states, mut steps) = (seed.time, seed.states.clone(), Vec::new());
-        if met_nan && is_defined {
-            let moment = (64.0 * seed.step.unwrap_or(0.0)).clamp(1e-11, 1e-9);
-            time = span::after(seed.time, moment).min(until);
-            let span = span::between(seed.time, time);
-            let line = Step::sample((0.0, span), states.len(), |local, out| {
-                for ((out, state), rate) in out.iter_mut().zip(&seed.states).zip(&rates) {
-                    *out = state + local * rate;
-                }
+        // The solver can miss the end by a rounding error.
+        let has_arrived = steps.end() >= span * (1.0 - 4.0 * f64::EPSILON);
+        let end = if has_arrived { until } else { span::after(seed.time, steps.end()).min(until) };
+        if end == seed.time || seed.stalls >= MOST_STALLS {
+            *failure = Some(dead_end(&mut local, &task, until, (steps, next)));
+        } else {
+            let (last, elapsed) = (steps.len() - 1, span::between(seed.time, end));
+            let uncut = || if last > 0 { steps.size(last - 1) } else { seed.step.unwrap_or(0.0) };
+            let step =
+                step.unwrap_or(steps.size(last).max(if has_arrived { uncut() } else { 0.0 }));
+            steps.states_at(elapsed, 0, &mut next.states);
+            let moved = |margin: &dyn Fn(usize) -> f64| {
+                (0..next.states.len()).any(|i| (next.states[i] - seed.states[i]).abs() > margin(i))
+            };
+            let is_stalled = local.met_nan
+                && step < 1e-6 * origin
+                && !moved(&|state| 4.0 * f64::EPSILON * seed.states[state].abs());
+            let loosest = self.tolerances.iter().fold(0.0, |most, it| it.relative.max(most));
+            let evidence = Evidence {
+                steps: steps.len() as u64,
+                step,
+                length,
+                // A mode that is alive keeps the steps to about the fifth root of the tolerance.
+                telling_length: (12.0 * fifth_root(loosest)).min(1.5),
+                hindrance: hindrance.map(|(cause, _)| cause),
+                is_at_rest: !moved(&|state| 10.0 * allowed(state, step)),
+                reads_time: local.reads_time,
+            };
+            next.regime.learn(method, &evidence);
+            (next.time, next.step) = (end, Some(step));
+            next.stalls = if is_stalled { seed.stalls + 1 } else { 0 };
+            next.solver.take_if(|solver| {
+                solver.move_origin(elapsed);
+                next.regime.formula(method).is_none()
             });
-            line.states_at(span, &mut states);
-            steps.push(line);
+            let is_strained = next.regime.strain > self.settings.stiffness_limit as f64;
+            if let Some(suspect) = hindrance.filter(|_| is_strained) {
+                let may_change = cfg!(feature = "stiff") && method.is_none();
+                let verdict = match formula {
+                    Some(_) => Some(suspect),
+                    None => try_bdf(&mut local, task)
+                        .or(Some(suspect).filter(|it| it.0 == Cause::Stiff && !may_change)),
+                };
+                *failure = verdict.map(|(cause, state)| Failure { time: end, cause, state });
+                next.regime.strain = 0.0;
+            }
         }
-        let next = Seed { time, states, ..*seed };
-        Stretch { start: seed.time, steps, next, failure: Some(Failure { time, cause, state }) }
+        self.workshop.work.steps += steps.len() as u64;
+        self.workshop.work.evaluations += local.evaluations;
     }
+}
+
+/// Near enough, and far cheaper than a power.
+fn fifth_root(value: f64) -> f64 {
+    let one = 1.0_f64.to_bits();
+    f64::from_bits(one - (one - value.to_bits()) / 5)
+}
+
+/// Finds out whether BDF would be stuck as well, so that no error advises it in vain.
+fn try_bdf(local: &mut Local, task: Task) -> Option<(Cause, usize)> {
+    let mut steps = Steps::default();
+    steps.reset(task.start.len());
+    let task = Task { steps: TRIAL_STEPS, ..task };
+    let trouble = implicit::Solver::new(None).integrate(Formula::Bdf, local, &task, &mut steps);
+    (trouble.failures * MOST_STEPS >= steps.len().max(1)).then_some((Cause::Rough, trouble.state))
+}
+
+/// Ends a solution that the solver cannot continue.
+///
+/// It goes straight on for a moment, so that a guard at the very edge of the rates' domain (an
+/// empty tank whose outflow is a square root) reaches its far side before the failure does.
+fn dead_end(
+    local: &mut Local,
+    task: &Task,
+    until: Time,
+    (steps, next): (&mut Steps, &mut Seed),
+) -> Failure {
+    let (met_nan, mut rates) = (mem::take(&mut local.met_nan), vec![0.0; task.start.len()]);
+    local.rates(0.0, task.start, &mut rates);
+    let scaled = rates.iter().zip(task.start).zip(task.tolerances);
+    let state = largest(scaled.map(|((rate, state), tolerance)| rate / tolerance.at(*state)));
+    let cause = if met_nan || local.met_nan { Cause::Undefined } else { Cause::BlowUp };
+
+    steps.reset(task.start.len());
+    if met_nan && !local.met_nan {
+        let moment = (64.0 * task.first_step.unwrap_or(0.0)).clamp(1e-11, 1e-9);
+        let end = span::after(local.start, moment).min(until);
+        let span = span::between(local.start, end);
+        let lines = task.start.iter().zip(&rates);
+        if steps.push(span, lines.map(|(&state, rate)| [state, span * rate, 0.0, 0.0, 0.0, 0.0])) {
+            steps.states_at(span, 0, &mut next.states);
+            next.time = end;
+        }
+    }
+    Failure { time: next.time, cause, state }
 }

@@ -2,8 +2,6 @@
 
 pub(crate) mod saved;
 
-use std::mem;
-
 use devs_core::Time;
 
 use crate::guards::Guard;
@@ -18,6 +16,7 @@ const FAINT: f64 = 1e4;
 #[derive(Clone, Copy)]
 struct Mark {
     side: Side,
+    /// NaN if it was not evaluated when its side was noted.
     value: f64,
     /// When it last fired by moving, and what may follow, unless it has jumped since.
     crossed: Option<(Time, Rebound)>,
@@ -39,6 +38,7 @@ pub(crate) struct Memory {
     marks: Vec<Mark>,
     recent: Vec<Crossing>,
     flickers: u32,
+    as_of: Option<Time>,
 }
 
 impl Memory {
@@ -46,9 +46,20 @@ impl Memory {
         &self.guards
     }
 
-    /// Notes where a guard stands, just before the model may change.
-    pub(crate) fn note(&mut self, guard: usize, side: Side, value: f64) {
-        self.marks[guard] = Mark { side: side.holding(value), value, ..self.marks[guard] };
+    /// The time that the marks belong to.
+    pub(crate) fn as_of(&self) -> Option<Time> {
+        self.as_of
+    }
+
+    /// Notes where the guards stand, just before the model may change.
+    pub(crate) fn note(&mut self, now: Time, sides: &[Side], values: Option<&[f64]>) {
+        self.as_of = Some(now);
+        for (guard, (mark, &side)) in self.marks.iter_mut().zip(sides).enumerate() {
+            (mark.side, mark.value) = match values {
+                Some(values) => (side.holding(values[guard]), values[guard]),
+                None => (side, f64::NAN),
+            };
+        }
     }
 
     /// Notes that a guard has fired, by moving or by jumping.
@@ -71,7 +82,7 @@ impl Memory {
         let crossing =
             Crossing { guard: self.guards[guard].clone(), sign: found.side.sign(), time: now };
         let gap = self.recent.last().map_or(Time::INFINITY, |last| now - last.time);
-        let is_flicker = found.clearance <= 1.0 && gap.as_f64() < 1e-6 * now.as_f64();
+        let is_flicker = found.clearance <= 1.0 && is_flicker(gap, now);
         if gap > Time::ZERO {
             self.flickers = if is_flicker { self.flickers + 1 } else { 0 };
             self.recent.retain(|earlier| now - earlier.time < resolution);
@@ -85,33 +96,47 @@ impl Memory {
         is_repeat || self.flickers > MOST_FLICKERS
     }
 
-    /// Takes in the guards and their values after a transition. Returns each as the search is to
-    /// follow it, and whether it fires at once.
-    pub(crate) fn renew(&mut self, list: Vec<(Guard, f64)>, now: Time) -> Vec<(Watch, bool)> {
-        let old = mem::take(&mut self.guards).into_iter().zip(mem::take(&mut self.marks));
-        let mut old: Vec<_> = old.rev().collect();
-        let renew = |(guard, value): (Guard, f64)| {
-            // Searching from the back finds an unchanged list's guards at once.
-            let position = old.iter().rposition(|(known, _)| known.is(&guard));
-            let before = position.map_or_else(|| Mark::unborn(&guard), |found| old.remove(found).1);
-            let mut mark = before.jump(value, now);
-            mark.is_due |= guard.direction.fires(before.side, mark.side);
-            let rebound = mark.crossed.map_or(Rebound::No, |(_, rebound)| rebound);
+    /// Takes in the guards and their values after a transition, with what rounding can do to a
+    /// value. Hands over each as the search is to follow it, and whether it fires at once.
+    pub(crate) fn renew(
+        &mut self,
+        list: impl ExactSizeIterator<Item = (Guard, f64)>,
+        (now, noise): (Time, f64),
+        mut follow: impl FnMut(Watch, bool),
+    ) {
+        let count = list.len();
+        for (index, (guard, value)) in list.enumerate() {
             let direction = guard.direction;
-            self.guards.push(guard);
-            self.marks.push(mark);
-            let watch = Watch {
-                direction,
-                side: mark.side,
-                value,
-                rebound,
-                clearance: 0.0,
-                has_rebounded: false,
+            let is_recent = || {
+                self.recent.iter().any(|crossing| {
+                    crossing.guard.is(&guard) && is_flicker(now - crossing.time, now)
+                })
             };
-            (watch, mark.is_due)
-        };
-        list.into_iter().map(renew).collect()
+            let mut is_blurred = value.abs() <= noise && (value != 0.0 || is_recent());
+            if let Some(distance) = self.guards[index..].iter().position(|known| known.is(&guard)) {
+                self.guards[index..=index + distance].rotate_right(1);
+                self.marks[index..=index + distance].rotate_right(1);
+            } else {
+                is_blurred = false;
+                self.marks.insert(index, Mark::unborn(&guard));
+                self.guards.insert(index, guard);
+            }
+            let before = self.marks[index];
+            let mut mark = before.jump(value, now, is_blurred);
+            mark.is_due |= direction.fires(before.side, mark.side);
+            self.marks[index] = mark;
+            let rebound = mark.crossed.map_or(Rebound::No, |(_, rebound)| rebound);
+            follow(Watch::new(direction, mark.side, value, rebound), mark.is_due);
+        }
+        self.guards.truncate(count);
+        self.marks.truncate(count);
+        self.as_of = Some(now);
     }
+}
+
+/// Whether a gap is short enough to come of rounding errors.
+fn is_flicker(gap: Time, now: Time) -> bool {
+    gap.as_f64() < 1e-6 * now.as_f64()
 }
 
 impl Mark {
@@ -125,11 +150,12 @@ impl Mark {
         Self { side, value: f64::NAN, crossed: None, is_due: false }
     }
 
-    fn jump(self, value: f64, now: Time) -> Self {
+    /// `is_blurred` says that rounding leaves it open on which side the new value lies.
+    fn jump(self, value: f64, now: Time, is_blurred: bool) -> Self {
         // A model may put right the rounding error by which it overshot. That is no new crossing.
         let overshoot = self.value.min(0.0)..=self.value.max(0.0);
         let crossed = self.crossed.filter(|&(time, _)| time == now && overshoot.contains(&value));
-        let stays = crossed.is_some() || value == self.value;
+        let stays = crossed.is_some() || value == self.value || is_blurred && self.value.is_nan();
         let side = if stays { self.side.holding(value) } else { self.side.after(value) };
         Self { side, value, crossed, ..self }
     }

@@ -61,16 +61,36 @@ pub(crate) struct System {
     guards: Vec<(Way, Function<f64>)>,
     pub(crate) events: Vec<(Time, usize)>,
     pub(crate) inputs: Vec<Time>,
+    /// The rates are zero until a timer at this time.
+    pub(crate) asleep_until: Option<Time>,
+    pub(crate) nominal: f64,
 }
-ports!(System { in set: f64, in poke: () });
+ports!(System { in set: f64, in poke: (), out first: Signal });
 
 impl System {
     pub(crate) fn new<const N: usize>(
         y: [f64; N],
         rates: impl Fn(f64, &[f64]) -> [f64; N] + Send + Sync + 'static,
     ) -> Self {
-        let rates = Arc::new(move |t, y: &[f64]| rates(t, y).to_vec());
-        Self { y: y.to_vec(), rates, guards: Vec::new(), events: Vec::new(), inputs: Vec::new() }
+        Self::of_any_size(y.to_vec(), move |t, y| rates(t, y).to_vec())
+    }
+
+    pub(crate) fn of_any_size(
+        y: Vec<f64>,
+        rates: impl Fn(f64, &[f64]) -> Vec<f64> + Send + Sync + 'static,
+    ) -> Self {
+        let (guards, events, inputs, asleep_until) = Default::default();
+        Self { y, rates: Arc::new(rates), guards, events, inputs, asleep_until, nominal: 1.0 }
+    }
+
+    /// y′ = (sin t − y)/τ from zero.
+    pub(crate) fn lag(tau: f64) -> Self {
+        Self::new([0.0], move |t, y| [(t.sin() - y[0]) / tau])
+    }
+
+    pub(crate) fn starting_at(mut self, time: f64) -> Self {
+        self.asleep_until = Some(Time::new(time));
+        self
     }
 
     /// y = t.
@@ -111,10 +131,22 @@ impl Hybrid for System {
     type Event = usize;
 
     fn states(&mut self, states: &mut States) {
-        states.add_all("y", &mut self.y);
+        states.nominal(self.nominal).add_all("y", &mut self.y);
     }
     fn rates(&self, signals: &Signals<Self>, rates: &mut Rates) {
-        rates.add_all((self.rates)(signals.time(), &self.y));
+        match self.asleep_until {
+            Some(_) => rates.add_all(self.y.iter().map(|_| 0.0)),
+            None => rates.add_all((self.rates)(signals.time(), &self.y)),
+        }
+    }
+    fn signals(&self, out: &mut SignalOutputs<Self>) {
+        out.set(Self::first, self.y.first().copied().unwrap_or(0.0));
+    }
+    fn time_advance(&self) -> Time {
+        self.asleep_until.unwrap_or(Time::INFINITY)
+    }
+    fn internal(&mut self, _: &Signals<Self>) {
+        self.asleep_until = None;
     }
     fn guards(&self, signals: &Signals<Self>, guards: &mut Guards<usize>) {
         for (number, (way, value)) in self.guards.iter().enumerate() {

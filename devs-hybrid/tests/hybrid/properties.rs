@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 use crate::models::Way::{Crossing, Falling, Rising};
 use crate::models::{Ball, Integrator, System, assert_near, run, setups, the};
 
-fn config() -> ProptestConfig {
+pub(crate) fn config() -> ProptestConfig {
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
         config.cases = 24;

@@ -8,7 +8,11 @@ use devs_hybrid::{Ode, Samples};
 use crate::models::Way::Crossing;
 use crate::models::{Ball, Gain, System, assert_near, setups, the};
 
-fn sampled<K>(model: impl devs_core::Model<K>, options: impl Into<Options>, until: f64) -> Samples {
+pub(crate) fn sampled<K>(
+    model: impl devs_core::Model<K>,
+    options: impl Into<Options>,
+    until: f64,
+) -> Samples {
     let mut sim = Simulation::with(model, options).unwrap();
     let samples = sim.observe(Samples::new()).unwrap();
     sim.run_until(until).unwrap();

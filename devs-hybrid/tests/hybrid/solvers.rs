@@ -1,24 +1,37 @@
 //! The integration methods.
 
-use devs_hybrid::{Method, Ode, SolverStatistics};
+use devs_core::{Network, Simulation};
+use devs_hybrid::{Method, Ode, Signal, SolverStatistics};
 
 use crate::models::Way::Crossing;
-use crate::models::{Ball, System, assert_near, assert_says, failure, run, the};
+use crate::models::{Ball, Gain, Integrator, System, assert_near, assert_says, failure, run, the};
 
 const METHODS: &[Method] = &[
     Method::Dopri5,
     #[cfg(feature = "stiff")]
     Method::Esdirk34,
+    #[cfg(feature = "stiff")]
+    Method::Bdf,
 ];
 
-fn robertson() -> System {
+/// Each method, and none.
+pub(crate) fn choices() -> impl Iterator<Item = Ode> {
+    METHODS.iter().map(|&method| Ode::new().method(method)).chain([Ode::new()])
+}
+
+/// The explicit method alone, which without the feature is the default.
+fn explicit() -> Ode {
+    if cfg!(feature = "stiff") { Ode::new().method(Method::Dopri5) } else { Ode::new() }
+}
+
+pub(crate) fn robertson() -> System {
     System::new([1.0, 0.0, 0.0], |_, y| {
         let (first, third) = (-0.04 * y[0] + 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
         [first, -first - third, third]
     })
 }
 
-fn van_der_pol() -> System {
+pub(crate) fn van_der_pol() -> System {
     System::new([2.0, 0.0], |_, y| [y[1], 1000.0 * (1.0 - y[0] * y[0]) * y[1] - y[0]])
 }
 
@@ -66,56 +79,83 @@ fn looser_tolerances_take_fewer_steps() {
 }
 
 #[test]
-fn a_stiff_model_on_the_default_solver_is_told_of_the_feature() {
+fn a_stiff_model_on_the_explicit_method_is_told_of_the_feature() {
     assert_says(
-        &failure(van_der_pol().level(Crossing, 0.0), Ode::new(), 3000.0),
+        &failure(van_der_pol().level(Crossing, 0.0), explicit(), 3000.0),
         "feature `stiff`",
     );
-    assert_says(&failure(robertson(), Ode::new().stiffness_limit(500), 4e5), "feature `stiff`");
+    assert_says(&failure(robertson(), explicit().stiffness_limit(500), 4e5), "feature `stiff`");
 }
 
 #[test]
 fn restarts_do_not_hide_stiffness() {
     let system = System::new([1.0], |t, y| [-1e6 * (y[0] - t.cos())])
         .guard(Crossing, |t, _| (3e4 * t).sin());
-    assert_says(&failure(system, Ode::new().stiffness_limit(500), 0.01), "stiff");
+    assert_says(&failure(system, explicit().stiffness_limit(500), 0.01), "stiff");
 }
 
 #[test]
 fn a_system_at_rest_is_called_stiff_only_if_it_is_fast() {
     let fast = System::new([0.0], |_, y| [1e6 * (1.0 - y[0])]);
-    assert_says(&failure(fast, Ode::new().stiffness_limit(100), 0.005), "stiff");
+    assert_says(&failure(fast, explicit().stiffness_limit(100), 0.005), "stiff");
     let sim = run(System::new([0.0], |_, y| [1.0 - y[0]]), Ode::new().stiffness_limit(100), 5000.0);
     assert_near(&the::<System>(&sim).y, &[1.0], 1e-10);
 }
 
-/// The expected values are those of SciPy 1.17's Radau at a relative tolerance of 1e-12.
-#[cfg(feature = "stiff")]
-mod stiff {
-    use super::*;
-
-    #[test]
-    fn robertsons_problem_agrees_with_scipy() {
-        let mut sim =
-            run(robertson().level(Crossing, 0.5), Ode::new().method(Method::Esdirk34), 0.0);
-        for (time, expected) in [
-            (0.4, [9.8517211386e-1, 3.3863953790e-5, 1.4794022185e-2]),
-            (40.0, [7.1582706872e-1, 9.1855347646e-6, 2.8416374575e-1]),
-            (4e5, [4.9382745210e-3, 1.9849940880e-8, 9.9506170563e-1]),
-        ] {
-            sim.run_until(time).unwrap();
-            let ratios =
-                Vec::from_iter(the::<System>(&sim).y.iter().zip(expected).map(|(a, b)| a / b));
-            assert_near(&ratios, &[1.0; 3], 1e-6);
+#[test]
+fn a_root_at_zero_is_solved_or_not_called_stiff() {
+    // Two tanks level out at time 1, where the flow between them is infinitely steep.
+    let tanks = System::new([1.0, 0.0], |_, h| {
+        let flow = (h[0] - h[1]).abs().sqrt().copysign(h[0] - h[1]);
+        [-flow, flow]
+    });
+    for ode in choices() {
+        let mut sim = Simulation::with(tanks.clone(), ode.stiffness_limit(1000)).unwrap();
+        match sim.run_until(10) {
+            Ok(_) => assert_near(&the::<System>(&sim).y, &[0.5, 0.5], 1e-9),
+            Err(error) => assert_says(&error, "round the corner off"),
         }
-        assert_near(&the::<System>(&sim).times(), &[268.324726], 1e-4);
     }
+    let rounded = System::new([1.0, 0.0], |_, h| {
+        let flow = (h[0] - h[1]) / (h[0] - h[1]).hypot(1e-4).sqrt();
+        [-flow, flow]
+    });
+    assert_near(&the::<System>(&run(rounded, Ode::new(), 10.0)).y, &[0.5, 0.5], 1e-9);
+}
 
-    #[test]
-    fn van_der_pols_oscillator_agrees_with_scipy() {
-        let sim =
-            run(van_der_pol().level(Crossing, 0.0), Ode::new().method(Method::Esdirk34), 3000.0);
-        assert_near(&the::<System>(&sim).y, &[-1.5106069367, 0.0011783800], 1e-6);
-        assert_near(&the::<System>(&sim).times(), &[807.084741, 1614.285304, 2421.485867], 1e-4);
+#[test]
+fn a_slow_system_at_rest_costs_nothing_more() {
+    let work = |until| {
+        let mut net = Network::new("net");
+        let (lag, gain) = (net.add("lag", Integrator::new(0.0)), net.add("gain", Gain(1.0)));
+        net.connect(lag.value, gain.input);
+        net.connect_map(gain.output, lag.rate, |x| Signal(1.0 - x.0));
+        let sim = run(net, Ode::new(), until);
+        assert_near(&[sim[lag].x], &[1.0], 1e-11);
+        SolverStatistics::of(&sim).evaluations
+    };
+    assert!(work(1e12) < 2 * work(100.0));
+}
+
+#[test]
+fn a_system_at_rest_still_feels_a_pulse_and_a_slow_drift() {
+    let pulse =
+        System::new([1.0, 0.0], |t, y| [f64::from((5000.0..5030.0).contains(&t)) - y[0], y[0]]);
+    assert_near(&[the::<System>(&run(pulse, Ode::new(), 6000.0)).y[1]], &[31.0], 1e-8);
+    let drift = System::new([0.0, 0.0], |_, y| [1.0 - y[0], 1e-15]);
+    assert_near(&the::<System>(&run(drift, Ode::new(), 1e4)).y, &[1.0, 1e-11], 5e-12);
+}
+
+#[test]
+fn a_run_that_would_take_days_says_so() {
+    let error = failure(System::cosine(), Ode::new().search_limit(0), 1e12);
+    assert_says(&error, "the solver crawls");
+}
+
+#[test]
+fn methods_have_names() {
+    for &method in METHODS {
+        assert_eq!(method.to_string().to_uppercase().parse::<Method>().unwrap(), method);
     }
+    assert!("euler".parse::<Method>().unwrap_err().to_string().contains("there are dopri5"));
 }

@@ -6,7 +6,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use devs_core::seam::{Behaviour, Interface};
+use devs_core::seam::Behaviour;
 use devs_core::{Message, Time};
 use serde::{Deserialize, Serialize};
 
@@ -14,8 +14,7 @@ use super::{Crossing, Mark, Memory};
 use crate::guards::{AnyEvent, Guard};
 use crate::scan::Rebound;
 use crate::side::{Direction, Side};
-use crate::wrapper::{Erased, Wrapper};
-use crate::{Hybrid, HybridDynamic, dynamic, hybrid};
+use crate::wrapper::Wrapper;
 
 /// The guards and waiting state events of a model whose events are `E`.
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,6 +43,7 @@ struct SavedMark {
     /// `None` while it has only been zero.
     above: Option<bool>,
     on_zero: bool,
+    /// NaN if only its side is known.
     value: f64,
     /// When it last fired by moving, and whether its rebounds were fading.
     crossed: Option<(Time, bool)>,
@@ -54,7 +54,7 @@ impl<E: Message + Clone + PartialEq> Saved<E> {
     /// `None` unless the model is hybrid and its events are `E`.
     pub fn of(behaviour: &dyn Behaviour) -> Option<Self> {
         let wrapper: &Wrapper = (behaviour as &dyn Any).downcast_ref()?;
-        let Memory { guards, marks, recent, flickers } = &wrapper.memory;
+        let Memory { guards, marks, recent, flickers, .. } = &wrapper.present_memory();
         let guards = guards.iter().zip(marks);
         let guards = guards.map(|(guard, &mark)| Some((SavedGuard::of(guard)?, mark.into())));
         let recent = recent.iter().map(|it| Some((SavedGuard::of(&it.guard)?, it.sign, it.time)));
@@ -68,24 +68,8 @@ impl<E: Message + Clone + PartialEq> Saved<E> {
         })
     }
 
-    /// The atomic model as it was.
-    pub fn atomic<H: Hybrid<Event = E>>(
-        self,
-        model: H,
-        ports: Arc<Interface>,
-    ) -> Box<dyn Behaviour> {
-        self.wrap(Box::new(hybrid::Atom(model)), ports)
-    }
-
-    /// The dynamic model's own state as it was.
-    pub fn dynamic<D>(self, model: D, ports: Arc<Interface>) -> Box<dyn Behaviour>
-    where
-        D: HybridDynamic<Event = E>,
-    {
-        self.wrap(Box::new(dynamic::Executive(model)), ports)
-    }
-
-    fn wrap(self, model: Box<dyn Erased>, ports: Arc<Interface>) -> Box<dyn Behaviour> {
+    /// Makes a new wrapper what the saved one was.
+    pub(crate) fn restore(self, wrapper: Wrapper) -> Box<dyn Behaviour> {
         let guards = self.guards.into_iter();
         let (guards, marks) =
             guards.map(|(guard, mark)| (guard.restore(), Mark::from(mark))).unzip();
@@ -93,11 +77,11 @@ impl<E: Message + Clone + PartialEq> Saved<E> {
             |(guard, sign, time)| Crossing { guard: SavedGuard::restore(guard), sign, time };
         let recent = self.recent.into_iter().map(crossing).collect();
         Box::new(Wrapper {
-            memory: Memory { guards, marks, recent, flickers: self.flickers },
+            memory: Memory { guards, marks, recent, flickers: self.flickers, as_of: None },
             advance: self.advance.into(),
             fired: self.fired.into_iter().map(|event| Arc::new(event) as _).collect(),
             is_early: self.early,
-            ..Wrapper::new(ports, model)
+            ..wrapper
         })
     }
 }
