@@ -1,11 +1,12 @@
 //! The kinds of workpiece. A new one is a `Body` here and a line in the scenario, and no more.
 
 use devs::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::workpiece::Body;
 
 /// One lump: m c θ′ = Q.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Plain {
     pub(crate) temperature: f64,
     /// m c, in J/K.
@@ -31,7 +32,7 @@ impl Body for Plain {
 }
 
 /// A shell that passes heat on to a core.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Composite {
     pub(crate) shell: Plain,
     pub(crate) core: Plain,

@@ -12,14 +12,11 @@ use crate::workpiece::Report;
 
 /// The plant, and the port on which the workpieces' reports leave it.
 pub(crate) fn plant(scenario: &Scenario) -> (Network, Output<Report>) {
-    let mut pieces =
-        Vec::from_iter(scenario.workpieces.iter().map(|data| (data.arrival, data.build())));
-    pieces.sort_by_key(|(arrival, _)| *arrival);
     let rod = Rod::new(scenario.oven, scenario.hall_temperature);
 
     let mut plant = Network::new("plant");
     let log = plant.output("log");
-    let source = plant.add("source", Source { now: Time::ZERO, to_come: pieces.into() });
+    let source = plant.add("source", Source::new(scenario));
     let hall = plant.add("hall", Hall { temperature: scenario.hall_temperature });
     let queue = plant.add("queue", Queue::default());
     let oven = plant.add("oven", Oven::new(scenario.oven.capacity, rod));
@@ -36,11 +33,20 @@ pub(crate) fn plant(scenario: &Scenario) -> (Network, Output<Report>) {
 
 /// Sends each workpiece at its time of arrival.
 #[derive(Debug)]
-struct Source {
+pub(crate) struct Source {
     now: Time,
     to_come: VecDeque<(Time, Travelling)>,
 }
 ports!(Source { out piece: Travelling });
+
+impl Source {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let mut pieces =
+            Vec::from_iter(scenario.workpieces.iter().map(|data| (data.arrival, data.build())));
+        pieces.sort_by_key(|(arrival, _)| *arrival);
+        Self { now: Time::ZERO, to_come: pieces.into() }
+    }
+}
 
 impl Atomic for Source {
     fn time_advance(&self) -> Time {
@@ -61,8 +67,8 @@ impl Atomic for Source {
 
 /// The air around the queue.
 #[derive(Debug)]
-struct Hall {
-    temperature: f64,
+pub(crate) struct Hall {
+    pub(crate) temperature: f64,
 }
 ports!(Hall { out air: Signal });
 

@@ -3,6 +3,7 @@
 use std::fmt::{self, Debug, Display};
 
 use devs::prelude::*;
+use serde::{Deserialize, Serialize};
 
 /// The ports of a workpiece, which are all that the queue and the oven know of it.
 #[derive(Debug, Default)]
@@ -19,14 +20,14 @@ ports!(Workpiece {
     out report: Report,
 });
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Report {
     pub(crate) name: String,
     pub(crate) stage: Stage,
     pub(crate) temperature: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Stage {
     Waiting,
     Heating,
@@ -55,7 +56,7 @@ pub(crate) trait Body: Debug + Send + 'static {
 }
 
 /// A workpiece with a body of the kind `B`.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Piece<B> {
     phase: Stage,
     body: B,
@@ -78,7 +79,7 @@ impl<B: Body> Piece<B> {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct HotEnough;
 
 impl<B: Body> Hybrid for Piece<B> {
