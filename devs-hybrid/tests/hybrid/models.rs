@@ -83,11 +83,6 @@ impl System {
         Self { y, rates: Arc::new(rates), guards, events, inputs, asleep_until, nominal: 1.0 }
     }
 
-    /// y′ = (sin t − y)/τ from zero.
-    pub(crate) fn lag(tau: f64) -> Self {
-        Self::new([0.0], move |t, y| [(t.sin() - y[0]) / tau])
-    }
-
     pub(crate) fn starting_at(mut self, time: f64) -> Self {
         self.asleep_until = Some(Time::new(time));
         self

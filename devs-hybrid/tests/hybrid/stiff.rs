@@ -14,6 +14,11 @@ fn implicit() -> [Ode; 3] {
     [Ode::new().method(Method::Esdirk34), Ode::new().method(Method::Bdf), Ode::new()]
 }
 
+/// y′ = (sin t − y)/τ from zero.
+fn lag(tau: f64) -> System {
+    System::new([0.0], move |t, y| [(t.sin() - y[0]) / tau])
+}
+
 /// The expected values here and in the next test are SciPy 1.17's, by Radau at a relative tolerance of 1e-12.
 #[test]
 fn robertsons_problem_agrees_with_scipy() {
@@ -44,7 +49,7 @@ fn van_der_pols_oscillator_agrees_with_scipy() {
 #[test]
 fn a_fast_lag_is_right_between_its_steps() {
     for ode in implicit() {
-        let samples = sampled(System::lag(1e-9), ode.sample_every(0.01), 10.0);
+        let samples = sampled(lag(1e-9), ode.sample_every(0.01), 10.0);
         for (time, value) in samples.series("System", "y[0]").unwrap().into_iter().skip(1) {
             let time = time.as_f64();
             assert_near(&[value], &[time.sin() - 1e-9 * time.cos()], 2e-10);
@@ -58,13 +63,12 @@ fn a_fast_lag_neither_invents_nor_loses_events() {
         let rises =
             |level: f64, count| (0..count).map(move |k| level.asin() + 2.0 * PI * f64::from(k));
         for ode in [ode.clone(), ode.clone().max_step(0.01)] {
-            let sim = run(System::lag(1e-9).level(Rising, 0.5), ode, 14.0);
+            let sim = run(lag(1e-9).level(Rising, 0.5), ode, 14.0);
             assert_near(&the::<System>(&sim).times(), &Vec::from_iter(rises(0.5, 3)), 2e-9);
         }
-        let sim =
-            run(System::lag(1e-8).level(Rising, 0.9), ode.clone().tolerances(1e-6, 1e-6), 100.0);
+        let sim = run(lag(1e-8).level(Rising, 0.9), ode.clone().tolerances(1e-6, 1e-6), 100.0);
         assert_near(&the::<System>(&sim).times(), &Vec::from_iter(rises(0.9, 16)), 1e-5);
-        let beyond = System::lag(1e-6).guard(Rising, |_, y| y[0].abs() - 1.001);
+        let beyond = lag(1e-6).guard(Rising, |_, y| y[0].abs() - 1.001);
         assert_eq!(the::<System>(&run(beyond, ode.tolerances(1e-6, 1e-8), 100.0)).events, []);
     }
 }
