@@ -4,6 +4,7 @@ mod failure;
 mod journal;
 mod outcomes;
 mod plan;
+mod precision;
 mod run;
 mod selection;
 mod sharing;
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use failure::{Failure, Failures};
+pub use precision::Precision;
 pub use selection::Selection;
 pub use sharing::Peers;
 

@@ -2,7 +2,7 @@
 
 use super::run::MOST_RUNS;
 use super::{Experiment, Outcome, Settings};
-use crate::error::{Error, Result, require, require_positive};
+use crate::error::{Result, require, require_positive};
 use crate::statistics::alpha;
 use crate::{Best, Results, Streams};
 
@@ -54,14 +54,7 @@ impl<D: Sync> Experiment<D> {
                 replications: replications - done,
                 ..self.settings
             };
-            match self.run_with(rest, &replicate) {
-                Ok(more) => results.merge(&more)?,
-                Err(Error::Failed(mut failures)) => {
-                    failures.completed.merge(&results)?;
-                    return Err(Error::Failed(failures));
-                }
-                Err(error) => return Err(error),
-            }
+            self.run_further(rest, &replicate, &mut results)?;
         }
         let comparison = results.compare(measure)?;
         let (design, mean) = comparison
