@@ -1,4 +1,5 @@
-use devs_core::{Atomic, Engine, Network, Outputs, Simulation, Time, ports};
+use devs_core::{Atomic, Engine, Handle, Network, Outputs, Simulation, Time, ports};
+use devs_dynamic::{Dynamic, Structure};
 use devs_report::{Format, TraceOptions, TraceWriter};
 
 use crate::files::converted;
@@ -51,7 +52,32 @@ fn arrows_follow_a_changing_structure() {
     assert_eq!(ends.iter().filter(|&&end| end == tick).count(), 4);
 }
 
-/// Sends one number at time 1, again and again.
+/// Hands its worker a job at every unit, without a coupling.
+#[derive(Debug, Default)]
+struct Foreman(Option<Handle<Worker>>);
+ports!(Foreman {});
+
+impl Dynamic for Foreman {
+    fn build(&mut self, structure: &mut Structure<Self>) {
+        self.0 = Some(structure.add("worker", Worker::Idle));
+    }
+
+    fn time_advance(&self) -> Time {
+        Time::units(1)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        self.0.iter().for_each(|worker| out.send_to(worker.job, 7));
+    }
+}
+
+#[test]
+fn what_a_dynamic_model_sends_straight_to_a_component_comes_from_it() {
+    let sim = Simulation::new(Foreman::default()).unwrap();
+    assert_eq!(arrows(sim, 2, TraceOptions::new()), ["Foreman -> worker: job(7)"; 2]);
+}
+
+/// Sends one number at every unit.
 #[derive(Debug)]
 struct Constant(u32);
 ports!(Constant { out value: u32 });

@@ -159,12 +159,8 @@ impl Step {
         }
         let (mut arrows, mut is_drawn) = (Vec::new(), vec![false; self.sent.len()]);
         for ((id, direction, _), (arrivals, candidates)) in ports {
-            // Whoever can send to the port without a record of it.
-            let is_own = direction == Direction::Output && structure[id].component.state.is_some();
-            let unseen = match is_own {
-                true => Some(Party::Component(id)),
-                false => is_partial.then_some(Party::Environment),
-            };
+            let unseen = self.unseen_sender(id, direction, structure);
+            let unseen = unseen.or(is_partial.then_some(Party::Environment));
             for (arrival, origin) in
                 arrivals.iter().zip(self.origins(&arrivals, &candidates, unseen))
             {
@@ -194,6 +190,18 @@ impl Step {
         }
         arrows.sort_by_key(|&(order, _)| order);
         arrows.into_iter().map(|(_, arrow)| arrow).collect()
+    }
+
+    /// Who can send to a port without a record of it: the top model to its own output, and a dynamic
+    /// model that is due straight to a component.
+    fn unseen_sender(&self, id: Id, direction: Direction, structure: &Structure) -> Option<Party> {
+        let component = |id: Id| &structure[id].component;
+        if direction == Direction::Output {
+            return component(id).state.is_some().then_some(Party::Component(id));
+        }
+        let outward = std::iter::successors(component(id).parent, |&id| component(id).parent);
+        let due = outward.filter(|&id| component(id).next == Some(self.time));
+        due.map(Party::Component).reduce(|_, _| Party::Unknown)
     }
 
     /// Where each of the arrivals at one port comes from.
