@@ -157,9 +157,7 @@ impl<'a> Table<'a> {
         // Only the column's name tells that 20270430 is a date.
         let counts = is_number(cell) && self.header.names[time] != "date";
         let Some(first) = Moment::read(cell).filter(|_| !counts) else {
-            let problem =
-                "is a number, and only clock times and dates count from a start; leave out --start";
-            return options.start.as_ref().map_or(Ok(()), |_| Err(self.refuse(0, time, problem)));
+            return self.check_numbers();
         };
         self.header.refuse_dated_row_above(self.text)?;
         if first.date.is_none() {
@@ -168,6 +166,22 @@ impl<'a> Table<'a> {
         let calendar = Calendar::new(options, self.moment(0)?, self.order_shown());
         self.calendar = Some(calendar.map_err(|problem| self.refuse_moment(0, problem))?);
         Ok(())
+    }
+
+    /// Refuses options that the user must expect to convert the numbers, which nothing does.
+    fn check_numbers(&self) -> Result<(), Error> {
+        /// 1970 in a spreadsheet's count of days. A Unix time is larger still.
+        const COUNTED_DATE: Time = Time::units(25_569);
+        let options = self.text.time_column();
+        let problem = if options.start.is_some() {
+            "is a number, and only clock times and dates count from a start; leave out --start"
+        } else if options.unit.is_some() && self.header.is_alias && self.time(0)? >= COUNTED_DATE {
+            "may be a date written as a number, which is not converted; write it like \
+             2027-04-30 08:15, or leave out --time-unit if it is in the model's unit"
+        } else {
+            return Ok(());
+        };
+        Err(self.refuse(0, self.header.time, problem))
     }
 
     fn order_shown(&self) -> Option<DateOrder> {

@@ -1,5 +1,7 @@
 //! Finds a table's header.
 
+use std::borrow::Cow;
+
 use super::moment::Moment;
 use super::number::is_number;
 use super::records::Record;
@@ -24,7 +26,7 @@ pub(super) struct Header {
     pub(super) required: Vec<usize>,
     commented: bool,
     /// Whether the time column has one of the later names.
-    is_alias: bool,
+    pub(super) is_alias: bool,
 }
 
 /// What stands between a candidate for the header and the line in hand.
@@ -174,7 +176,9 @@ impl Header {
 
     /// Whatever the time column is called, it is also found as `time` if no other is.
     pub(super) fn column(&self, text: &Text, name: &str) -> Result<Option<usize>, Error> {
-        let name = key(name);
+        // It is asked for every cell that is read, and mostly by a name that is its own key.
+        let is_key = name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
+        let name = if is_key { Cow::Borrowed(name) } else { key(name).into() };
         let mut matches = (0..self.names.len()).filter(|&column| self.names[column] == name);
         match (matches.next(), matches.next()) {
             (first, None) => Ok(first.or((name == "time").then_some(self.time))),

@@ -175,6 +175,13 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
     assert_eq!(events("timestamp,event\n20270430,a").as_deref(), Ok("20270430 a;"));
     assert_eq!(read("time,Zeit,event\n9,0:30,a", minutes().name("zeit")).as_deref(), Ok("30 a;"));
     assert_refused(read("date,time,event\n2027-04-30,8:00,a\n,9:00,b", minutes()), 3, "not a date");
+    for counted in ["46507.34375", "1809072900"] {
+        assert_refused(
+            read(&format!("timestamp,event\n{counted},a"), minutes()),
+            2,
+            "not converted",
+        );
+    }
     assert_refused(events("Zeit,event\n0,a"), 1, "--time-column");
     let unnamed = Text::new("in.csv", "arrival,size\n0,2").table(&[]).unwrap_err();
     assert!(unnamed.message().contains("\"arrival\"; name the column"), "{unnamed}");
