@@ -11,6 +11,7 @@ mod run;
 mod show;
 mod source;
 mod status;
+mod synthesize;
 
 use std::process::ExitCode;
 
@@ -63,6 +64,12 @@ enum Command {
     /// It is exact for a network without inputs, and for slow inputs: those that arrive while every
     /// component is steady.
     Close(close::Close),
+    /// Make a network of machines from PlantUML or Mermaid sequence diagrams
+    ///
+    /// If the diagrams are ambiguous, each finding is printed with a run that shows it, no model is
+    /// written, and the exit code is 1.
+    #[command(alias = "synthesise")]
+    Synthesize(synthesize::Synthesize),
     /// Print the state transition table of each machine
     Table(Conversion),
     /// Print the state transition diagram for Graphviz
@@ -90,6 +97,7 @@ impl Command {
             }
             Self::Equiv(equiv) => equiv.execute(out),
             Self::Close(close) => close.execute(out),
+            Self::Synthesize(synthesize) => synthesize.execute(out),
             Self::Table(Conversion { source, output }) => show::table(&source, &output, out),
             Self::Dot(Conversion { source, output }) => show::dot(&source, &output, out),
             Self::Report(report) => report.execute(),

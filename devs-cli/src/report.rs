@@ -14,7 +14,7 @@ use crate::status::{Outcome, Status};
 pub(crate) struct Report {
     /// A trace written with --trace FILE.jsonl
     trace: PathBuf,
-    /// The page to write, or by its extension a .csv, .vcd, .dot or .jsonl; - for standard output [default: the trace's name with .html]
+    /// The page to write, or by its extension a .csv, .vcd, .dot, .puml, .mmd or .jsonl; - for standard output [default: the trace's name with .html]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Keep only this component and those inside it; * stands for any part of a name (may be repeated)

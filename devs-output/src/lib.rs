@@ -20,6 +20,8 @@
 pub mod ctrl_c;
 mod draft;
 mod formula;
+#[doc(hidden)]
+pub mod sequence;
 mod unfinished;
 
 pub use draft::{Draft, replace};

@@ -33,7 +33,7 @@ use crate::{Format, TraceOptions, TraceWriter, destination};
 #[command(about = None, long_about = None)]
 #[command(group = clap::ArgGroup::new("trace_files").args(["trace", "report"]).multiple(true))]
 pub struct TraceArgs {
-    /// Write a trace; the extension picks the format: .jsonl, .csv, .vcd or .dot (may be repeated)
+    /// Write a trace; the extension picks the format: .jsonl, .csv, .vcd, .dot, .puml or .mmd (may be repeated)
     #[arg(long, value_name = "FILE", help_heading = HEADING, value_parser = PathBufValueParser::new().try_map(trace_file))]
     trace: Vec<PathBuf>,
     /// Write a self-contained HTML page to explore the run in

@@ -65,7 +65,7 @@ pub(crate) enum Problem {
     AfterEnd,
     #[error("the trace holds no model; it was cut off before its first component")]
     NoModel,
-    #[error("the extension names no format; use .jsonl, .csv, .vcd, .dot or .html")]
+    #[error("the extension names no format; use .jsonl, .csv, .vcd, .dot, .puml, .mmd or .html")]
     Extension,
     #[error("the file is closed, so the run cannot go on; call `finish` last")]
     Closed,

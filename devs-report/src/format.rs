@@ -3,8 +3,10 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use devs_output::sequence::Notation;
+
 use crate::TraceOptions;
-use crate::sink::{Csv, Dot, JsonLines, Page, Sink, Vcd};
+use crate::sink::{Csv, Dot, JsonLines, Page, Sequence, Sink, Vcd};
 
 /// A kind of file that a run can be written to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +22,10 @@ pub enum Format {
     Dot,
     /// `.html`: the report page.
     Html,
+    /// `.puml` or `.plantuml`: the messages as a PlantUML sequence diagram.
+    PlantUml,
+    /// `.mmd` or `.mermaid`: the messages as a Mermaid sequence diagram.
+    Mermaid,
 }
 
 impl Format {
@@ -31,6 +37,8 @@ impl Format {
             "vcd" => Some(Self::Vcd),
             "dot" | "gv" => Some(Self::Dot),
             "html" | "htm" => Some(Self::Html),
+            "puml" | "plantuml" => Some(Self::PlantUml),
+            "mmd" | "mermaid" => Some(Self::Mermaid),
             _ => None,
         }
     }
@@ -48,6 +56,8 @@ impl Format {
             Self::Vcd => Box::new(Vcd::new(out)?),
             Self::Dot => Box::new(Dot(out)),
             Self::Html => Box::new(Page::new(out, options, filters)),
+            Self::PlantUml => Box::new(Sequence::new(out, Notation::PlantUml, options, filters)),
+            Self::Mermaid => Box::new(Sequence::new(out, Notation::Mermaid, options, filters)),
         })
     }
 }

@@ -16,6 +16,7 @@
 //! | equivalence and quasi-equivalence of machines | [`Machine::equivalence`], [`Machine::quasi_equivalence`] |
 //! | minimality | [`Machine::equivalence_classes`], [`Machine::minimize`] |
 //! | closure under coupling | [`TsmNetwork::close`] |
+//! | machines from sequence diagrams | [`synthesis`] |
 
 mod atomic;
 mod closure;
@@ -33,6 +34,7 @@ mod minimize;
 mod names;
 mod network;
 mod run;
+pub mod synthesis;
 mod table;
 
 pub use atomic::Tsm;

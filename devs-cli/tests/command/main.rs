@@ -4,6 +4,7 @@ mod analysing;
 #[cfg(unix)]
 mod interrupting;
 mod running;
+mod synthesizing;
 mod tables;
 mod writing;
 

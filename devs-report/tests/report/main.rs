@@ -11,6 +11,7 @@ mod models;
 mod pages;
 mod reading;
 mod replacing;
+mod sequences;
 mod spreadsheets;
 mod structure;
 mod writing;

@@ -8,6 +8,7 @@ mod notions;
 mod oracle;
 mod random;
 mod running;
+mod synthesis;
 
 use devs_input::Text;
 use devs_tsm::{Definition, Machine, ModelFile};
