@@ -1,0 +1,6 @@
+//! The quantized-state methods, held to formulas and to published figures.
+
+mod accuracy;
+mod events;
+mod models;
+mod steps;
