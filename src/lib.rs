@@ -145,6 +145,8 @@ mod manual {
     mod reports {}
     #[doc = include_str!("../docs/semantics.md")]
     mod semantics {}
+    #[doc = include_str!("../docs/sequence-diagrams.md")]
+    mod sequence_diagrams {}
     #[doc = include_str!("../docs/testing.md")]
     mod testing {}
     #[doc = include_str!("../docs/tsm.md")]
