@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use devs_core::{Formalism, Model, Options, Simulation, Time};
 
 use crate::format::Run;
-use crate::{Error, ErrorKind, Registry, cbor, envelope, file, restore, save};
+use crate::{Error, ErrorKind, Registry, cbor, envelope, restore, save};
 
 /// A run as it stood between two steps. It can be restored any number of times, on either engine.
 ///
@@ -63,7 +63,7 @@ impl Checkpoint {
 
     /// Writes a file atomically: after a crash or an error, it holds the old content or all of the new.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        file::replace(path.as_ref(), &self.to_bytes()).map_err(|error| {
+        devs_output::replace(&path, self.to_bytes()).map_err(|error| {
             let message = format!("cannot write the checkpoint: {error}");
             Error::new(ErrorKind::Io, message).in_file(Some(path.as_ref()))
         })

@@ -33,12 +33,11 @@
 //! ```
 
 // `save` turns a run into the records of `format`, and `restore` turns them back. `cbor` encodes
-// those and the users' values, `envelope` adds the version and the checksum, and `file` stores it.
+// those and the users' values, and `envelope` adds the version and the checksum.
 mod cbor;
 mod checkpoint;
 mod envelope;
 mod error;
-mod file;
 mod format;
 mod registry;
 mod restore;
