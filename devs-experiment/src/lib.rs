@@ -6,7 +6,7 @@
 //! | build a queueing network | [`blocks`] |
 //! | measure within a run | [`Tally`], [`TimeWeighted`] |
 //! | replicate and sweep on all cores | [`Experiment`], [`Results`] |
-//! | estimate, compare and select | [`Interval`], [`Comparison`], [`Experiment::select`] |
+//! | estimate, compare and select | [`Interval`], [`Comparison`], [`Experiment::select`], [`Experiment::run_to_precision`] |
 //! | keep pace with the wall clock | [`real_time`] |
 
 pub mod blocks;
@@ -18,7 +18,7 @@ mod results;
 mod statistics;
 
 pub use error::Error;
-pub use experiment::{Experiment, Failure, Failures, Outcome, Peers, Selection};
+pub use experiment::{Experiment, Failure, Failures, Outcome, Peers, Precision, Selection};
 /// A [`Stream`] is a generator of this crate.
 pub use rand;
 /// Every distribution here can be drawn from a [`Stream`].

@@ -9,6 +9,7 @@ mod flows;
 mod intervals;
 mod miswiring;
 mod networks;
+mod precision;
 mod queueing_theory;
 mod random;
 mod real_time;
