@@ -5,6 +5,7 @@
 //! of the user's own, or through a function, are given the benefit of the doubt.
 
 use std::collections::HashMap;
+use std::fmt;
 
 use devs_core::seam::Outline;
 use rand::Rng;
@@ -16,14 +17,16 @@ use crate::random::warn_of_sharing;
 type Checked = Result<(), String>;
 
 pub(super) fn audit(outline: &Outline<'_>) -> Result<(), (usize, String)> {
-    let graph = Graph::new(outline);
+    let graph = Graph::around_blocks(outline);
     let mut crews = HashMap::new();
     for (at, block) in graph.blocks() {
         let audit = Audit { graph: &graph, at };
         let checked = match block.kind() {
-            Kind::Queue { senders, findings, .. } => {
+            Kind::Queue { senders, is_bounded, findings, .. } => {
                 findings.set(audit.findings_behind_a_router());
-                audit.queue(senders)
+                audit
+                    .queue()
+                    .and_then(|()| (0..senders).try_for_each(|it| audit.offers(it, is_bounded)))
             }
             Kind::Server(server) => {
                 let supply = audit.supply();
@@ -74,6 +77,11 @@ impl<'a> Audit<'_, 'a> {
         self.graph.targets(self.at, port, 0)
     }
 
+    /// Its own name, which is put together only if it is printed.
+    fn own(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| f.write_str(&self.graph.name(self.at)))
+    }
+
     fn name(&self, peer: Peer) -> String {
         self.graph.name(peer.component)
     }
@@ -101,8 +109,8 @@ impl<'a> Audit<'_, 'a> {
         self.graph.targets(station, "ready", 0).has(queue, "request", 0)
     }
 
-    fn queue(&self, senders: usize) -> Checked {
-        let own = self.graph.name(self.at);
+    fn queue(&self) -> Checked {
+        let own = self.own();
         let (takers, askers) = (self.targets("output"), self.sources("request"));
         if let Some(taker) = takers.iter().find(|&peer| self.graph.kind(peer).is_some())
             && askers.is_dead_end()
@@ -132,13 +140,13 @@ impl<'a> Audit<'_, 'a> {
                 self.name(second)
             ));
         }
-        (0..senders).try_for_each(|sender| self.offers(sender))
+        Ok(())
     }
 
-    fn offers(&self, sender: usize) -> Checked {
+    fn offers(&self, sender: usize, is_bounded: bool) -> Checked {
         let offering = self.graph.sources(self.at, "offer", sender);
         let told = self.graph.targets(self.at, "accepted", sender);
-        let (waiting, own) = (self.stations(&told, "accepted"), || self.graph.name(self.at));
+        let (waiting, own) = (self.stations(&told, "accepted"), self.own());
         if let [first, second, ..] = waiting[..] {
             return Err(format!(
                 "{} and {} both offer under the number {sender}, so one item's place would free \
@@ -152,16 +160,16 @@ impl<'a> Audit<'_, 'a> {
                 "{} would wait for ever to be accepted, because nothing is coupled to \
                  {}.offer[{sender}]; use `offer`",
                 self.name(station),
-                own()
+                own
             ));
         }
         let unblocked = |kind: Kind| matches!(kind, Kind::Server(server) if !server.blocking);
         match self.only(&offering, "output", unblocked).first() {
-            Some(&server) if told.is_dead_end() => Err(format!(
+            Some(&server) if is_bounded && told.is_dead_end() => Err(format!(
                 "{} does not wait for its offers to be accepted; make it `.blocking()` and use \
                  `offer`, or couple it to {}.input",
                 self.name(server),
-                own()
+                own
             )),
             _ => Ok(()),
         }
@@ -172,7 +180,7 @@ impl<'a> Audit<'_, 'a> {
             return Ok(());
         }
         let next = self.targets("output").iter().next().map(|peer| self.name(peer));
-        let (own, next) = (self.graph.name(self.at), next.unwrap_or("the next queue".into()));
+        let (own, next) = (self.own(), next.unwrap_or("the next queue".into()));
         Err(format!(
             "it would be blocked for ever by its first item, because nothing is coupled to \
              {own}.accepted; couple it to {next} in both directions, as `{helper}` does"
@@ -218,7 +226,7 @@ impl<'a> Audit<'_, 'a> {
 
     /// `crews` holds, for each sender of repairs and each number, the first server that has it.
     fn crew(&self, number: Option<usize>, crews: &mut HashMap<(usize, usize), usize>) -> Checked {
-        let (own, senders) = (self.graph.name(self.at), self.sources("repaired"));
+        let (own, senders) = (self.own(), self.sources("repaired"));
         let Some(number) = number else {
             return senders.iter().next().map_or(Ok(()), |crew| {
                 let crew = self.name(crew);
@@ -266,7 +274,7 @@ impl<'a> Audit<'_, 'a> {
                     "it cannot tell whether {0} is free; couple {0}.ready to {1}.ready[{way}], as \
                      `share` does",
                     self.name(server),
-                    self.graph.name(self.at)
+                    self.own()
                 ));
             }
         }
@@ -278,7 +286,7 @@ impl<'a> Audit<'_, 'a> {
         let (listeners, told) = (self.targets("ready"), self.targets("notice"));
         let is_foreign = |peer: Peer| self.graph.kind(peer).is_none();
         let deaf = |listener: Peer, helper: &str| {
-            let (own, other) = (self.graph.name(self.at), self.name(listener));
+            let (own, other) = (self.own(), self.name(listener));
             Supply::Deaf(format!(
                 "an item came for a unit that cannot work, because {other} hears {own}.ready but \
                  not {own}.notice; couple that too, as `{helper}` does"
@@ -315,14 +323,15 @@ impl<'a> Audit<'_, 'a> {
     /// What a router that counts this block's items would get wrong.
     fn findings_behind_a_router(&self) -> Found {
         let mut found = Found::default();
-        for router in self.routers_by_load(&self.sources("input"), "output") {
+        let ways_in = ["input", "offer"].map(|port| self.sources(port));
+        for router in ways_in.iter().flat_map(|peers| self.routers_by_load(peers, "output")) {
             let (at, way) = (router.component, router.element);
             let counted = self.graph.sources(at, "ready", way);
             let is_known = |peer: Peer| self.graph.kind(peer).is_some();
             if self.stations(&counted, "ready").is_empty() || !counted.iter().all(is_known) {
                 continue;
             }
-            let (own, router) = (self.graph.name(self.at), self.name(router));
+            let (own, router) = (self.own(), self.name(router));
             let uncounted = |port| {
                 (!counted.has(self.at, port, 0)).then(|| {
                     format!(

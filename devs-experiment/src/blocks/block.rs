@@ -39,7 +39,7 @@ pub(super) trait Block: Any {
 /// What the audit needs to know of a block.
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'a> {
-    Queue { senders: usize, is_ranked: bool, findings: &'a Findings },
+    Queue { senders: usize, is_bounded: bool, is_ranked: bool, findings: &'a Findings },
     Server(ServerKind<'a>),
     Router { width: usize, by_load: bool, findings: &'a Findings },
     Conveyor,

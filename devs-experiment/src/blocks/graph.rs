@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use devs_core::Direction;
-use devs_core::seam::{Outline, OutlinedPort};
+use devs_core::seam::{Outline, OutlinedComponent, OutlinedPort};
 
 use super::block::{Block, Kind, block_of};
 
@@ -51,9 +51,19 @@ impl<'a> Peers<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub(super) fn new(outline: &'a Outline<'a>) -> Self {
+    pub(super) fn whole(outline: &'a Outline<'a>) -> Self {
+        Self::new(outline, |_| true)
+    }
+
+    /// Without the couplings from one atomic model of the user's to another, which may be millions.
+    pub(super) fn around_blocks(outline: &'a Outline<'a>) -> Self {
+        Self::new(outline, |it| it.is_coupled || it.audited.is_some())
+    }
+
+    fn new(outline: &'a Outline<'a>, matters: fn(&OutlinedComponent) -> bool) -> Self {
+        let matters = |port: OutlinedPort| matters(&outline.components[port.component]);
         let (mut forward, mut backward) = (Steps::new(), Steps::new());
-        for coupling in &outline.couplings {
+        for coupling in outline.couplings.iter().filter(|it| matters(it.from) || matters(it.to)) {
             forward.entry(coupling.from).or_default().push((coupling.to, coupling.has_function));
             backward.entry(coupling.to).or_default().push((coupling.from, coupling.has_function));
         }

@@ -115,7 +115,7 @@ impl<T> Line<T> {
         last.map(|entry| self.without_deadline(entry))
     }
 
-    #[inline]
+    #[inline(always)]
     fn without_deadline(&mut self, (key, waiting): (Key, Waiting<T>)) -> Waiting<T> {
         if waiting.deadline.is_finite() {
             self.deadlines.remove(&(waiting.deadline, key));

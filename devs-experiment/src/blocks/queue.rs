@@ -267,7 +267,8 @@ where
 
     fn kind(&self) -> Kind<'_> {
         let is_ranked = TypeId::of::<P>() != TypeId::of::<Standard>();
-        Kind::Queue { senders: self.senders, is_ranked, findings: &self.more.findings }
+        let (senders, is_bounded) = (self.senders, self.capacity.is_some());
+        Kind::Queue { senders, is_bounded, is_ranked, findings: &self.more.findings }
     }
 
     fn streams(&self) -> Vec<Option<(&Stream, &str)>> {

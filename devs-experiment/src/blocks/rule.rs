@@ -11,8 +11,8 @@ use crate::{Draws, RandomTimes, Stream};
 ///
 /// A closure such as `|job: &Job| job.id as usize % 2` is a rule; write its argument's type. Where
 /// a time is wanted, so are a number, a [`Time`], [`RandomTimes`] and [`timed`] of a closure that
-/// gives a number. A closure cannot be saved in a checkpoint,
-/// so for that implement the trait on a type of your own.
+/// gives a number. A closure cannot be saved in a checkpoint, so for that implement the trait on a
+/// type of your own.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not give a `{Out}` for a `{In}`",
     note = "give a closure with a typed argument, as in `|item: &{In}| …`",

@@ -42,7 +42,7 @@ impl fmt::Display for Stuck {
 #[doc(alias = "deadlock")]
 pub fn stuck(simulation: &Simulation) -> Vec<Stuck> {
     let outline = outline_of(simulation.top());
-    let graph = Graph::new(&outline);
+    let graph = Graph::whole(&outline);
     let is_scheduled: Vec<_> =
         simulation.top().descendants().map(|it| it.next_time().is_finite()).collect();
     let is_continuous = simulation.expects_state_events();

@@ -66,7 +66,7 @@ impl TimeWeighted {
         let from = self.since.max(self.warm_up);
         self.since = now;
         if now > from {
-            let (held, span) = ((now - from).as_f64(), (now - self.warm_up).as_f64());
+            let (held, span) = (between(from, now), between(self.warm_up, now));
             let deviation = self.level - self.mean;
             self.mean += deviation * (held / span);
             self.squares += held * deviation * (self.level - self.mean);
@@ -107,6 +107,13 @@ impl TimeWeighted {
         closed.set(now, self.level);
         statistic(closed).unwrap_or(f64::NAN)
     }
+}
+
+/// `later - earlier` as a float. Their order is known, and checking it again is dear.
+#[inline(always)]
+fn between(earlier: Time, later: Time) -> f64 {
+    Time::from_ticks(later.ticks().wrapping_sub(earlier.ticks()))
+        .map_or(f64::INFINITY, Time::as_f64)
 }
 
 impl fmt::Debug for TimeWeighted {

@@ -15,6 +15,7 @@ mod random;
 mod real_time;
 mod replications;
 mod results;
+mod saved_blocks;
 mod statistics;
 mod studies;
 mod waiting;

@@ -29,7 +29,7 @@ impl<T, P, W, B> Queue<T, P, W, B> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn send_first(&mut self, now: Time, requested: bool) {
         let Some(Waiting { item, rank, since, .. }) = self.line.pop_first() else { return };
         self.waits.record(now, (now - since).as_f64());
@@ -39,7 +39,7 @@ impl<T, P, W, B> Queue<T, P, W, B> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(&mut self, now: Time) -> Result<(), String> {
         for _ in 0..self.open_requests().min(self.line.len()) {
             self.requests -= 1;
@@ -85,7 +85,7 @@ where
         finite_rank(self.rank.apply(item), item)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, item: T, rank: f64, now: Time) -> Result<(), String> {
         let deadline = match &mut self.patience {
             Some(patience) => self.more.clock + patience.__try_apply(&item)?,

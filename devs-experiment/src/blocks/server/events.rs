@@ -32,15 +32,18 @@ impl<T, S: Rule<T, Time>> Server<T, S> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn work_on(&mut self, item: T, rank: f64) -> Result<Work<T>, String> {
         let whole = self.service.__try_apply(&item)?;
         self.more.arrivals += 1;
         Ok(Work { item, left: whole, whole, rank, number: self.more.arrivals })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, unit: usize, work: Work<T>) {
+        if self.is_plain() {
+            return self.units.begin(unit, self.clock, work);
+        }
         self.units.change(unit, self.clock, |unit| unit.task = Task::Serving(work));
     }
 
@@ -106,7 +109,7 @@ impl<T, S: Rule<T, Time>> Server<T, S> {
     }
 
     /// Ends a unit's service, its life or its repair. A service that is complete beats a failure.
-    #[inline]
+    #[inline(never)]
     pub(super) fn fire(&mut self, index: usize, now: Time) -> Result<(), String> {
         self.units.change(index, self.clock, |unit| {
             if unit.work().is_some_and(|work| work.left == Time::ZERO) {

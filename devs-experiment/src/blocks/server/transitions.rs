@@ -62,7 +62,13 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
         // Each unit acts once: it may come due again at once, and that needs an output of its own.
         let mut start = 0;
         while let Some(unit) = self.units.next_due(start, self.clock) {
-            self.fire(unit, now)?;
+            if is_plain && !self.blocking {
+                self.units.end(unit);
+                self.held -= 1;
+                self.more.served.add(now, 1);
+            } else {
+                self.fire(unit, now)?;
+            }
             start = unit + 1;
         }
         if is_plain {
@@ -153,7 +159,7 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
     }
 
     /// Ends a transition.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, now: Time) -> Result<(), String> {
         if !self.is_plain() {
             self.settle_the_rest(now)?;
@@ -182,7 +188,7 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
 }
 
 impl<T: Message + Clone, S: Rule<T, Time>> Atomic for Server<T, S> {
-    #[inline]
+    #[inline(always)]
     fn time_advance(&self) -> Time {
         self.next_event() - self.clock
     }
@@ -190,13 +196,14 @@ impl<T: Message + Clone, S: Rule<T, Time>> Atomic for Server<T, S> {
     #[inline]
     fn output(&self, out: &mut Outputs<Self>) {
         let (time, mut finishing) = (self.next_event(), 0);
+        let is_plain = self.is_plain_and_set_up();
         for (_, unit) in self.units.due(time) {
-            if let Some(work) = unit.work().filter(|_| unit.finish() == time) {
+            if let Some(work) = unit.work().filter(|_| is_plain || unit.finish() == time) {
                 out.send(Self::output, work.item.clone());
                 finishing += 1;
             }
         }
-        if self.is_plain_and_set_up() {
+        if is_plain {
             (0..self.plain_requests(finishing)).for_each(|_| out.send(Self::ready, ()));
         } else {
             self.send_requests_and_news(time, out);

@@ -245,7 +245,28 @@ impl<T> Units<T> {
         })
     }
 
-    /// Brings a unit up to `now` and changes it. This is the only way, so the indexes stay true.
+    /// A quicker [`change`](Self::change) that gives work to a free unit of a plain server.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, index: usize, now: Time, work: Work<T>) {
+        self.agenda.set(index, now + work.left);
+        self.taken.set(index, true);
+        self.census.0[FREE] -= 1;
+        self.census.0[SERVING] += 1;
+        let unit = &mut self.all[index];
+        (unit.task, unit.since) = (Task::Serving(work), now);
+    }
+
+    /// The same for the end of that work, which leaves the unit free.
+    #[inline(always)]
+    pub(super) fn end(&mut self, index: usize) {
+        self.agenda.set(index, Time::INFINITY);
+        self.taken.set(index, false);
+        self.census.0[SERVING] -= 1;
+        self.census.0[FREE] += 1;
+        self.all[index].task = Task::Idle;
+    }
+
+    /// Brings a unit up to `now` and changes it, and keeps the indexes true.
     #[inline]
     pub(super) fn change<R>(
         &mut self,
