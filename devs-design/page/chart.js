@@ -27,12 +27,12 @@ const ends = ({ mean, half }) => [mean - (half ?? 0), mean + (half ?? 0)];
 function plusMinus(mean, half) {
   if (!Number.isFinite(mean)) return "out of range";
   if (half == null) return short(mean, 6);
-  if (half <= Math.abs(mean) * 1e-11) return `${short(mean, 10)} ± 0`;
+  if (half === 0) return `${shown(mean)} ± 0`;
   const place = Math.floor(Math.log10(half)) - 1;
   const digits = (value) => {
     if (Math.abs(value) < 10 ** place / 2) return "0";
     if (place >= -7 && place <= 6) return value.toFixed(Math.max(0, -place));
-    return value.toExponential(clamp(Math.floor(Math.log10(Math.abs(value))) - place, 0, 16)).replace("e+", "e");
+    return shown(Number(value.toExponential(clamp(Math.floor(Math.log10(Math.abs(value))) - place, 0, 15))));
   };
   return `${digits(mean).replace(/^-/, "−")} ± ${digits(half)}`;
 }

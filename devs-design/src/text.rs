@@ -15,7 +15,10 @@ fn at_place(value: f64, place: i32) -> String {
     } else if (-9..=6).contains(&place) {
         format!("{value:.*}", (-place).max(0) as usize)
     } else {
-        format!("{value:.*e}", (magnitude(value) - place).max(0) as usize)
+        let text = format!("{value:.*e}", (magnitude(value) - place).max(0) as usize);
+        // A measure without noise has only rounding as its error, and would show a row of zeros.
+        let plain = text.parse::<f64>().ok().filter(|short| (1e-4..1e6).contains(&short.abs()));
+        plain.map_or(text, |short| short.to_string())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::point;
 
 const MOST_CHAINS: u64 = 4;
 /// A further chain is started only if each then has so many steps for each factor.
-const STEPS_PER_FACTOR: u64 = 30;
+const STEPS_PER_FACTOR: u64 = 60;
 
 pub(super) fn least_runs(replications: u64) -> u64 {
     10 * 2 * replications

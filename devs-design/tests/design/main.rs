@@ -3,6 +3,7 @@
 mod coverage;
 mod effects;
 mod line;
+mod machine;
 mod metamodels;
 mod page;
 mod plans;
