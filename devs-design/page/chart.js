@@ -67,6 +67,21 @@ function section(id, heading, note, ...parts) {
 
 const ROW = 22;
 
+/** The rows' levels in columns under slanted headings, or nothing if they have none or that is wider than `room`. */
+function levelColumns(rows, room) {
+  if (!rows[0].levels) return null;
+  let right = PAD;
+  const middles = data.factors.map((_, factor) => {
+    const width = Math.max(22, widest(rows.map((row) => row.levels[factor])) + 12);
+    return (right += width) - width / 2;
+  });
+  const headings = data.factors.map((name) => fitted(name, 130));
+  const top = Math.round(widest(headings) * 0.87) + 22;
+  const heading = (text, factor) => svg("text", { class: "soft", transform: `translate(${middles[factor]} ${top - 6}) rotate(-60)` }, text);
+  const cells = (row, y) => svg("g", {}, row.levels.map((level, factor) => label(middles[factor], y, "cell middle", level)));
+  return right > room ? null : { right, top, headings: headings.map(heading), cells };
+}
+
 /**
  * Rows of a name, an interval on a common axis, and its figures. `extent` has further values for the
  * axis, and `behind(x, top, bottom)` and a row's `under(x, y)` draw further things.
@@ -75,9 +90,12 @@ function intervalChart(name, rows, extent, behind = () => []) {
   const width = chartWidth();
   const figures = rows.map(({ mean, half }) => plusMinus(mean, half));
   const right = width - PAD - widest(figures) - 14;
-  const stacked = widest(rows.map((row) => row.name)) > width * 0.42;
-  const left = stacked ? PAD + 8 : PAD + widest(rows.map((row) => row.name)) + 18;
-  const [top, pitch] = [24, stacked ? ROW + 14 : ROW];
+  const names = widest(rows.map((row) => row.name));
+  const long = names > width * 0.42 || rows.some((row) => row.name.length > 120);
+  const columns = long ? levelColumns(rows, width * 0.6) : null;
+  const stacked = long && !columns;
+  const left = stacked ? PAD + 8 : (columns?.right ?? PAD + names) + (columns ? 40 : 18);
+  const [top, pitch] = [columns?.top ?? 24, stacked ? ROW + 14 : ROW];
   const bottom = top + rows.length * pitch;
   const x = scale([...extent, ...rows.flatMap(ends)], left, right);
   const ticks = levelTicks(x);
@@ -86,7 +104,7 @@ function intervalChart(name, rows, extent, behind = () => []) {
     const [low, high] = ends(row).map(x);
     return withTip(svg("g", { class: classes({ entry: true, idle: row.idle }) },
       svg("rect", { class: "hover", y: top + position * pitch, width, height: pitch }),
-      label(PAD, stacked ? y - 11 : y + 4, "name", fitted(row.name, stacked ? width - 2 * PAD : width)),
+      columns?.cells(row, y + 4) ?? label(PAD, stacked ? y - 11 : y + 4, "name", fitted(row.name, stacked ? width - 2 * PAD : width)),
       row.under?.(x, y),
       row.half != null && path("interval", `M${low} ${y - 4}v8m0 -4H${high}m0 -4v8`),
       svg("circle", { class: "dot", cx: x(row.mean), cy: y, r: 3.5 }),
@@ -94,6 +112,6 @@ function intervalChart(name, rows, extent, behind = () => []) {
   };
   return chart(name, bottom + 6,
     path("grid", ticks.map((tick) => `M${x(tick)} ${top - 4}V${bottom}`).join("")),
-    ticks.map((tick) => label(x(tick), 14, "soft middle", shown(tick))),
+    ticks.map((tick) => label(x(tick), top - 10, "soft middle", shown(tick))), columns?.headings,
     behind(x, top - 4, bottom), rows.map(entry));
 }

@@ -7,10 +7,10 @@ let order = 0;
 function designRow(row) {
   const { count, values, mean, half } = row;
   const name = data.designs[row.design];
-  // Dots are staggered, so that equal values do not hide one another.
-  const dots = (x, y) => values.map((value, rank) => `M${x(value)} ${round(y + (count > 1 ? ((rank * 0.618) % 1) * 12 - 6 : 0))}h0`);
+  // Dots are staggered, so that neither the interval nor equal values hide them.
+  const dots = (x, y) => values.map((value, rank) => `M${x(value)} ${round(y + (count > 1 ? (rank % 2 ? 1 : -1) * (3.5 + ((rank * 0.618) % 1) * 3.5) : 0))}h0`);
   return {
-    name, mean, half,
+    name, mean, half, levels: data.levels?.[row.design],
     under: (x, y) => path("replications", dots(x, y).join("")),
     tip: `${cut(name, 400)}\n${plusMinus(mean, half)}\n${counted(count, "replication")}, from ${short(values[0], 6)} to ${short(values.at(-1), 6)}`,
   };

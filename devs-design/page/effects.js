@@ -31,12 +31,13 @@ function panel(plot, y, { left, width, top, bottom }) {
   const positions = numbers ?? [...labels.keys()];
   const x = scale(positions, left, left + width, numbers ? 0.1 : 0.5 / (labels.length - 1));
   const pixels = positions.map(x);
+  const indent = Math.min(textWidth(`${by} `), width * 0.4);
+  const share = Math.min((width - indent) / lines.length, widest(lines.map((line) => line.label ?? "")) + 24);
   const line = ({ label: level, means, halves }, rank) => {
     const point = (mean, position) => withTip(svg("circle", { class: "dot", cx: pixels[position], cy: y(mean), r: means.length > 12 ? 2 : 3.2 }),
       `${factor} = ${labels[position]}${by == null ? "" : `, ${by} = ${level}`}\n${plusMinus(mean, halves[position])}`);
     const whisker = (half, position) => (half == null ? "" : `M${pixels[position]} ${ends({ mean: means[position], half }).map(y).join("V")}`);
-    const share = (width - Math.min(textWidth(`${by} `), width * 0.4)) / lines.length;
-    const key = left + width - share * (lines.length - rank);
+    const key = left + indent + share * rank;
     return svg("g", { class: "line", style: `color: var(--c${rank})` },
       path("whisker", halves.map(whisker).join("")),
       path("curve", `M${means.map((mean, position) => `${pixels[position]} ${y(mean)}`).join("L")}`),
@@ -71,9 +72,10 @@ function panels(name, plots, narrowest) {
   return chart(name, Math.ceil(plots.length / columns) * (above + tall + below), parts);
 }
 
-function profileSections({ name, profiles: { fitted: fromModel, main, pairs, all_pairs: allPairs } }) {
-  const means = fromModel ? "The fitted model, with the other factors at their middle" : "The mean of the designs at each level";
-  const source = main[0].lines[0].halves[0] == null ? `${means}.` : `${means}, with 95% intervals.`;
+function profileSections({ name, surface, profiles: { fitted: fromModel, main, pairs, all_pairs: allPairs } }) {
+  const means = fromModel ? `The fitted model${surface?.caution ? ", which lacks terms" : ""}, with the other factors at their middle` : "The mean of the designs at each level";
+  const intervals = data.common && !fromModel ? "95% intervals for its distance from the mean of all designs" : "95% intervals";
+  const source = main[0].lines[0].halves[0] == null ? `${means}.` : `${means}, with ${intervals}.`;
   const few = pairs.length < allPairs ? ` These are the ${pairs.length} strongest of ${allPairs}.` : "";
   return [
     section("main-effects", "Main effects", source, panels(`${name} by each factor`, main, 170)),

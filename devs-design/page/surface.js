@@ -102,6 +102,9 @@ function contourChart(measure, setting, across, up) {
       svg("rect", { class: "band", x: right + 24, y: top, width: 14, height: z(level) - top }),
       label(right + 44, z(level) + 4, "soft level", shown(level))];
   };
+  const remote = gridOf(remoteness);
+  const stroke = (far, column, row) => (far > 1 && remote[row + 1]?.[column + 1] > 1 && (column - row) % 3 === 0 ? `M${place([column, row])}L${place([column + 1, row + 1])}` : "");
+  const hatch = remote.flatMap((line, row) => line.map((far, column) => stroke(far, column, row)));
   const face = svg("rect", { class: "hover", id: "face", x: left, y: top, width: right - left, height: bottom - top });
   tooltip(face, ({ clientX, clientY }) => {
     const bounds = face.getBoundingClientRect();
@@ -110,7 +113,7 @@ function contourChart(measure, setting, across, up) {
     return `${first.name} = ${short(here[across], 4)}, ${second.name} = ${short(here[up], 4)}\nfitted ${short(modelAt(surface, here))}${warning}`;
   });
   return chart(`The model of ${name}`, bottom + 44, levels.flatMap(band),
-    path("beyond", contour(gridOf(remoteness), 1, place).area),
+    path("beyond", contour(remote, 1, place).area), path("hatch", hatch.join("")),
     svg("rect", { class: "frame", x: right + 24, y: top, width: 14, height: bottom - top }),
     label(right + 24, top - 12, "strong", fitted(name, chartWidth() - right - 28, "600 12px")),
     axes(x, y, { left, right, top, bottom }, first.name, second.name), face,
@@ -138,7 +141,8 @@ function surfaceSection(measure) {
   const setting = factors.map(middle);
   const numeric = surface.region.factors;
   const sway = (factor) => surface.columns.reduce((sum, [coefficient, parts]) => sum + (parts.some(([own]) => own === factor) ? Math.abs(coefficient) : 0), 0);
-  const free = numeric.toSorted((a, b) => sway(b) - sway(a)).slice(0, 2).sort((a, b) => a - b);
+  const isSwitch = ({ range, whole }) => whole && range[1] - range[0] === 1;
+  const free = numeric.toSorted((a, b) => isSwitch(factors[a]) - isSwitch(factors[b]) || sway(b) - sway(a)).slice(0, 2).sort((a, b) => a - b);
   const [controls, figure] = [html("div", { class: "controls" }), html("div")];
   const draw = () => figure.replaceChildren((free.length > 1 ? contourChart : curveChart)(measure, setting, ...free));
   const axis = (name, side) => choice(name, numeric.map((factor) => factors[factor].name), numeric.indexOf(free[side]), (chosen) => {
@@ -159,7 +163,7 @@ function surfaceSection(measure) {
   const note = [
     surface.summary,
     surface.designs.length > 0 && "Dots are designs, and hollow if they differ in a factor that is held.",
-    free.length > 1 && "Where the contours are faded, no design was run nearby.",
+    free.length > 1 && "Where it is hatched, no design was run nearby.",
   ];
   return section("surface", "Fitted surface", note.filter(Boolean).join(" "), surface.caution && html("p", { class: "caution" }, surface.caution), controls, figure);
 }

@@ -70,6 +70,9 @@ struct Data<'a> {
     seed: String,
     common: bool,
     designs: Vec<&'a str>,
+    factors: Vec<&'a str>,
+    /// By design. With one factor, a design's name says as much.
+    levels: Option<Vec<&'a [String]>>,
     measures: Vec<Measure<'a>>,
 }
 
@@ -172,6 +175,8 @@ impl<'a> ResultsPage<'a> {
             seed: results.seed().to_string(),
             common: results.common_random_numbers(),
             designs: results.designs().collect(),
+            factors: results.factors().collect(),
+            levels: (results.factors().count() > 1).then(|| results.levels().collect()),
             measures: results.measures().map(&mut measure).collect::<Result<_>>()?,
         })
     }

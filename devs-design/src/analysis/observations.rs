@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use devs_experiment::{Results, Tally};
 
-use super::estimate::{Estimate, f_tail, median};
+use super::estimate::{f_tail, median};
 use crate::error::{Error, Result, require};
 use crate::factors::MOST_FACTORS;
 use crate::text;
@@ -161,25 +161,6 @@ impl Observations {
     pub(crate) fn mean_of(&self, cells: &[&Cell]) -> f64 {
         let sum: f64 = cells.iter().map(|cell| cell.tally.mean()).sum();
         self.origin + self.unit * (sum / cells.len() as f64)
-    }
-
-    /// The same with its error, if the designs were replicated.
-    pub(crate) fn estimate_of(&self, cells: &[&Cell]) -> Option<Estimate> {
-        let (count, value) = (cells.len() as f64, self.mean_of(cells));
-        let estimate = cells.iter().all(|cell| cell.values.len() > 1).then(|| {
-            if self.by_replication {
-                let mean = |r: usize| cells.iter().map(|cell| cell.values[r]).sum::<f64>() / count;
-                return Estimate::of(&(0..cells[0].values.len()).map(mean).collect());
-            }
-            // Welch and Satterthwaite's degrees of freedom.
-            let parts = cells.iter().map(|cell| Estimate::of(&cell.tally));
-            let variance: f64 = parts.clone().map(|part| part.standard_error.powi(2)).sum();
-            let share =
-                |part: Estimate| (part.standard_error.powi(2) / variance).powi(2) / part.freedom;
-            let freedom = (1.0 / parts.map(share).sum::<f64>()).max(1.0);
-            Estimate { value, standard_error: variance.sqrt() / count, freedom }
-        });
-        estimate.map(|estimate| Estimate { value, ..estimate.times(self.unit) })
     }
 
     /// A caution if the noise is pooled, although Brown and Forsythe's test finds it unequal.

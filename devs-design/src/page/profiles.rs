@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use super::CONFIDENCE;
 use crate::analysis::effects::Effects;
+use crate::analysis::estimate::Estimate;
 use crate::analysis::metamodel::Level;
 use crate::analysis::metamodel::fit::Fit;
 use crate::analysis::observations::{Cell, Observations};
@@ -61,6 +62,8 @@ struct Stop {
 struct Source<'a> {
     data: &'a Observations,
     fit: Option<&'a Fit>,
+    /// With common random numbers, each replication's mean over all designs.
+    shared: Vec<f64>,
 }
 
 impl Profiles {
@@ -76,7 +79,10 @@ impl Profiles {
         if !crossed && fit.is_none() {
             return Ok(None);
         }
-        let source = Source { data, fit: fit.filter(|_| !crossed) };
+        let cells: Vec<_> = data.cells.iter().collect();
+        let matched = if data.by_replication { data.replications() } else { 0 };
+        let shared = (0..matched).map(|replication| mean_in(&cells, replication)).collect();
+        let source = Source { data, fit: fit.filter(|_| !crossed), shared };
         let mut strongest = Vec::new();
         for pair in pairs() {
             let [a, b] = pair.map(|position| varied[position]);
@@ -98,6 +104,10 @@ impl Profiles {
             all_pairs,
         }))
     }
+}
+
+fn mean_in(cells: &[&Cell], replication: usize) -> f64 {
+    cells.iter().map(|cell| cell.values[replication]).sum::<f64>() / cells.len() as f64
 }
 
 fn are_crossed(data: &Observations, a: usize, b: usize) -> bool {
@@ -162,9 +172,29 @@ impl Source<'_> {
     fn half_width(&self, stops: &[&Stop]) -> Result<Option<f64>> {
         let estimate = match self.fit {
             Some(fit) => fit.estimate(&fit.row(&self.levels(stops))).ok(),
-            None => self.data.estimate_of(&self.cells(stops)),
+            None => self.noise_in(&self.cells(stops)),
         };
         estimate.map(|estimate| Ok(estimate.interval(CONFIDENCE)?.half_width())).transpose()
+    }
+
+    /// The error of the mean of some designs. What all designs share is left out, since it would
+    /// hide differences that are clear.
+    fn noise_in(&self, cells: &[&Cell]) -> Option<Estimate> {
+        if cells.iter().any(|cell| cell.values.len() < 2) {
+            return None;
+        }
+        if self.data.by_replication {
+            let own = self.shared.iter().enumerate().map(|(r, shared)| mean_in(cells, r) - shared);
+            return Some(Estimate::of(&own.collect()).times(self.data.unit));
+        }
+        // Welch and Satterthwaite's degrees of freedom.
+        let parts = cells.iter().map(|cell| Estimate::of(&cell.tally));
+        let variance: f64 = parts.clone().map(|part| part.standard_error.powi(2)).sum();
+        let share =
+            |part: Estimate| (part.standard_error.powi(2) / variance).powi(2) / part.freedom;
+        let freedom = (1.0 / parts.map(share).sum::<f64>()).max(1.0);
+        let standard_error = variance.sqrt() / cells.len() as f64;
+        Some(Estimate { value: 0.0, standard_error, freedom }.times(self.data.unit))
     }
 
     /// How far the lines of a plot are from parallel.

@@ -37,7 +37,15 @@ fn crossed_factors_are_plotted_by_their_means() {
     );
     let main = &measure["profiles"]["main"][0]["lines"][0];
     assert_all_near(&main["means"], &[2.0, 9.0]);
-    assert_all_near(&main["halves"], &[12.706205 * 0.5, 12.706205 * 1.5]);
+    // The replications are 3 and 4 from their means over all designs.
+    assert_all_near(&main["halves"], &[12.706205 * 0.5; 2]);
+    let apart = first_measure(&recorded(&["n", "rule"], false, &rows));
+    // Of the two designs at n = 1, one has a standard error of 1, and the other none.
+    assert_near(
+        apart["profiles"]["main"][0]["lines"][0]["halves"][0].as_f64().unwrap(),
+        12.706205 / 2.0,
+        1e-5,
+    );
     assert_all_near(&measure["profiles"]["pairs"][0]["lines"][1]["means"], &[2.0, 12.0]);
     assert_eq!(measure["effects"]["rows"][0]["mean"], 7.0);
 }

@@ -81,7 +81,9 @@ fn a_fraction_of_a_resolution_is_the_smallest() {
 /// Chen, Sun and Wu's catalogue has these least counts of four-letter words.
 #[test]
 fn small_fractions_have_the_least_aberration() {
-    for (factors, resolution, words) in [(4, 3, 1), (6, 4, 3), (7, 4, 7), (9, 4, 6), (9, 5, 0)] {
+    for (factors, resolution, words) in
+        [(4, 3, 1), (6, 4, 3), (7, 4, 7), (9, 4, 6), (10, 4, 10), (11, 4, 25), (9, 5, 0)]
+    {
         let design = lettered(factors).fraction_of_resolution(resolution).unwrap();
         assert_eq!(design.defining_words(3).unwrap(), [""; 0]);
         assert_eq!(design.defining_words(4).unwrap().len(), words, "{design}");

@@ -6,7 +6,7 @@ use super::{Effect, Effects};
 use crate::text::{self, number, on_one_line};
 
 const MOST_ROWS: usize = 31;
-const MOST_ALIASES: usize = 3;
+const ROOM_FOR_ALIASES: usize = 48;
 
 impl Effects {
     /// How the effects are judged at 95%.
@@ -39,16 +39,12 @@ impl fmt::Display for Effects {
         };
         let lenth = self.lenth(0.95).ok();
         let row = |effect: &Effect| {
-            let mut aliases: Vec<_> = effect.aliases.iter().take(MOST_ALIASES).cloned().collect();
-            if effect.aliases.len() > MOST_ALIASES {
-                aliases.push(format!("and {} more", effect.aliases.len() - MOST_ALIASES));
-            }
             vec![
                 effect.term.clone(),
                 effect.interval.as_ref().map_or_else(|| number(effect.value), text::plus_minus),
                 effect.p_value.map(text::p_value).unwrap_or_default(),
                 if effect.stands_out(lenth.as_ref()) { "active" } else { "" }.into(),
-                aliases.join(", "),
+                some_of(&effect.aliases),
             ]
         };
         let p = if self.estimates.is_some() { "p" } else { "" };
@@ -65,4 +61,12 @@ impl fmt::Display for Effects {
         }
         write!(f, "{}", [vec![self.method()], self.cautions()].concat().join("\n"))
     }
+}
+
+/// The first alias, and as many more as there is room for.
+fn some_of(aliases: &[String]) -> String {
+    let fits = |count: &usize| aliases[..*count].join(", ").len() <= ROOM_FOR_ALIASES;
+    let count = (2..=aliases.len()).take_while(fits).last().unwrap_or(aliases.len().min(1));
+    let rest = (count < aliases.len()).then(|| format!(" and {} more", aliases.len() - count));
+    aliases[..count].join(", ") + &rest.unwrap_or_default()
 }

@@ -3,9 +3,15 @@
 //! A fraction has resolution R if no fewer than R of its columns multiply to a constant: it is a
 //! linear code of distance R. Taking the first column that fits, again and again, gives the shortest
 //! codes for nearly all sizes in use. An even resolution is the fold-over of the odd one below.
-//! Then columns are exchanged for as long as that leaves fewer short words.
+//! Then columns are exchanged for as long as that leaves fewer short words, and in small
+//! designs this is repeated from random columns.
+
+use devs_experiment::Streams;
 
 use crate::aliasing::MOST_BASIC;
+
+const RESTARTS: usize = 30;
+const MOST_BASIC_TO_RESTART: usize = 6;
 
 /// Where the first fit falls short at resolution 5: the further columns of a code with 23 factors in
 /// 2⁹ runs, and of a Goppa code with 32 in 2¹⁰.
@@ -31,7 +37,16 @@ pub(super) fn fraction(factors: usize, resolution: usize) -> Option<(usize, Vec<
     while let Some(better) = columns(factors, basic, reached + 1).filter(|_| reached < factors) {
         (best, reached) = (better, reached + 1);
     }
-    exchange(&mut best, basic, reached);
+    let mut fewest = exchange(&mut best, basic, reached);
+    let mut random = Streams::new(0, 0).get("columns");
+    for _ in 0..if basic <= MOST_BASIC_TO_RESTART { RESTARTS } else { 0 } {
+        let mut other = basic_columns(basic);
+        other.resize_with(factors, || (random.uniform() * f64::from(1 << basic)) as usize);
+        let words = exchange(&mut other, basic, reached);
+        if words < fewest {
+            (best, fewest) = (other, words);
+        }
+    }
     Some((basic, best))
 }
 
@@ -91,8 +106,8 @@ impl Products {
     }
 }
 
-/// Lowers the aberration. Each exchange lessens the counts of words, the shortest first, so it ends.
-fn exchange(columns: &mut [usize], basic: usize, resolution: usize) {
+/// Lowers the counts of words, the shortest first, until no exchange does, and returns them.
+fn exchange(columns: &mut [usize], basic: usize, resolution: usize) -> Vec<i128> {
     let mut products = Products(vec![vec![0; 1 << basic]; resolution + 2]);
     products.0[0][0] = 1;
     columns.iter().for_each(|&column| products.add(column));
@@ -108,4 +123,5 @@ fn exchange(columns: &mut [usize], basic: usize, resolution: usize) {
             products.add(*column);
         }
     }
+    products.words(0).collect()
 }
