@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use devs_experiment::{Stream, Streams};
+use rand::seq::index;
 
 use crate::error::{Error, Result, find_factor, require};
 use crate::factors::{Factor, Factors};
@@ -193,8 +194,7 @@ impl<'a> Space<'a> {
         let reach = 1.0 / f64::from(2 << self.pick(finest.0));
         let moves = [1, 2, from.len()][self.pick(3)];
         let mut levels = from.to_vec();
-        for _ in 0..moves {
-            let moved = self.pick(levels.len());
+        for moved in index::sample(&mut self.random, from.len(), moves.min(from.len())) {
             let (low, high) = window[moved];
             let mut shift = (2.0 * self.random.uniform() - 1.0) * reach * (high - low);
             if self.factors[moved].integer {
