@@ -30,7 +30,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use console::{Console, Outcome};
+use devs::hybrid::Method;
 use devs::input::Text;
+use devs::output::ctrl_c;
 use devs::prelude::*;
 use devs::{BoxError, report::TraceArgs};
 
@@ -46,6 +48,9 @@ struct Args {
     /// Print one CSV row for each event, instead of a table
     #[arg(long)]
     csv: bool,
+    /// The integration method, such as dopri5
+    #[arg(long, value_name = "M")]
+    method: Option<Method>,
     #[command(flatten)]
     trace: TraceArgs,
 }
@@ -56,11 +61,14 @@ fn main() -> ExitCode {
 
 fn execute(args: &Args, out: &mut Console) -> Outcome {
     let scenario = read_scenario(args)?;
-    let mut run = Run::new(&scenario, Options::new(), Ode::new())?;
+    let ode = args.method.map_or(Ode::new(), |method| Ode::new().method(method));
+    // On Ctrl-C the run stops after its step, and what has happened so far is printed.
+    let _deferral = ctrl_c::defer();
+    let mut run = Run::new(&scenario, Options::new(), ode.clone())?;
     let mut outcome = run.progress.finish(&mut run.sim);
-    if args.trace.files().next().is_some() {
+    if args.trace.files().next().is_some() && ctrl_c::check().is_ok() {
         // Now that the length of the run is known, repeat it with samples to suit.
-        let ode = Ode::new().sample_every(sampling_period(run.sim.now())).sample_events();
+        let ode = ode.sample_every(sampling_period(run.sim.now())).sample_events();
         run = Run::new(&scenario, Options::new(), ode)?;
         outcome = args.trace.record(&mut run.sim, |sim| run.progress.finish(sim));
     }

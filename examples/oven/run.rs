@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use devs::output::ctrl_c;
 use devs::prelude::*;
 use devs::{BoxError, Recording};
 
@@ -13,7 +14,7 @@ use crate::workpiece::{Report, Stage};
 const SETTLING: f64 = 30.0;
 /// The most times that the rod may switch while no workpiece moves.
 const MOST_SWITCHES: u64 = 2_000_000;
-/// A thin shell makes the equations stiff. The default solver is slow then, but still right.
+/// A thin shell makes the equations stiff. Without the feature `stiff` that is slow, but still right.
 const STIFFNESS_LIMIT: u64 = 10_000_000;
 
 pub(crate) struct Run<'a> {
@@ -65,7 +66,10 @@ impl Progress<'_> {
             let deadline = sim.now().checked_add(self.patience()).unwrap_or(Time::INFINITY);
             let has_news = |sim: &Simulation| self.log(sim).len() > seen;
             let is_restless = |sim: &Simulation| sim.steps() - steps > MOST_SWITCHES;
-            sim.run_until_condition(deadline, |sim| has_news(sim) || is_restless(sim))?;
+            sim.run_until_condition(deadline, |sim| {
+                has_news(sim) || is_restless(sim) || ctrl_c::check().is_err()
+            })?;
+            ctrl_c::check()?;
             if is_restless(sim) {
                 return Err(format!(
                     "the rod has switched {MOST_SWITCHES} times by {:.0} s while no workpiece moved; \

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use devs::Time;
+use devs::output::guard_text;
 
 use crate::workpiece::Report;
 
@@ -12,10 +13,13 @@ pub(crate) fn csv(out: &mut dyn Write, log: &[(Time, Report)]) -> io::Result<()>
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(["time", "workpiece", "event", "temperature"])?;
     for (time, Report { name, stage, temperature }) in log {
-        // A spreadsheet would take such a name for a formula.
-        let guard = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
         let (time, temperature) = (format!("{:.6}", time.as_f64()), format!("{temperature:.6}"));
-        writer.write_record([time, format!("{guard}{name}"), stage.to_string(), temperature])?;
+        writer.write_record([
+            time,
+            guard_text(name).into_owned(),
+            stage.to_string(),
+            temperature,
+        ])?;
     }
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
