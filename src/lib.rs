@@ -125,6 +125,8 @@ mod manual {
     mod hybrid {}
     #[doc = include_str!("../docs/cells.md")]
     mod cells {}
+    #[doc = include_str!("../docs/blocks.md")]
+    mod blocks {}
     #[doc = include_str!("../docs/checkpoints.md")]
     mod checkpoints {}
     #[doc = include_str!("../docs/dynamic.md")]
