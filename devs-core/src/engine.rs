@@ -15,8 +15,8 @@ pub mod textbook;
 pub(crate) use clock::Clock;
 pub use component::{Component, ComponentKind, Coupling, Port};
 pub use disorder::Disorder;
-pub(crate) use executor::Executor;
 pub use executor::Place;
+pub(crate) use executor::{Actor, Executor, Goal, Halt};
 pub(crate) use fast::Fast;
 #[cfg(feature = "threads")]
 pub(crate) use fast::Workers;

@@ -3,7 +3,10 @@
 //! It may use `table`, `time` and `error`.
 
 mod queue;
+mod radix_heap;
 mod sorter;
+mod tournament;
 
-pub(crate) use queue::{LOOK_AHEAD, Queue};
+pub(crate) use queue::Queue;
+pub(crate) use radix_heap::LOOK_AHEAD;
 pub(crate) use sorter::{SHORT, Sorter};

@@ -13,7 +13,9 @@ mod checking;
 mod partition;
 
 pub use checking::{declared_inputs, disturb, inject_by_index, total_states};
-pub use partition::{foreign_handle, new_id, port_address, share_instant, steps_at_now};
+pub use partition::{
+    foreign_handle, new_id, port_address, run_events_until, share_instant, steps_at_now,
+};
 
 pub use crate::engine::{CutCoupling, Disorder, Place, Rewiring};
 pub use crate::mail::{RawInputs, RawOutputs};
@@ -24,7 +26,9 @@ pub use crate::model::{
 pub use crate::model::{
     Audit, Audited, Outline, OutlinedComponent, OutlinedCoupling, OutlinedPort,
 };
-pub use crate::port::{CloneProbe, Declaration, Elements, Interface, NotClone};
+pub use crate::port::{
+    CloneProbe, Declaration, Elements, Interface, NotClone, fixed_numbers, has_one_input,
+};
 pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 
 /// Takes a run apart as plain data, and puts it together again.
@@ -54,6 +58,12 @@ pub fn with_driver(
     options.with_driver(std::sync::Arc::new(make))
 }
 
+/// Passes on an error from [`call`] inside a model's own function, with the name of the part of
+/// that model in which it arose.
+pub fn raise_within(error: Error, part: &str) -> ! {
+    crate::error::raise(error.within(part))
+}
+
 /// The driver of a run, if it has one.
 pub fn driver_of(simulation: &Simulation) -> Option<&dyn Driver> {
     simulation.driver()
@@ -67,7 +77,7 @@ pub fn port_index<M>(interface: &Interface, port: impl OwnPort<M>) -> Result<usi
 
 /// The ports of a running component.
 pub fn interface_of(component: Component<'_>) -> &std::sync::Arc<Interface> {
-    component.node().contents.interface
+    component.contents().interface
 }
 
 /// The components' outputs of type `T` that a dynamic model observes.
@@ -79,7 +89,7 @@ pub fn observed_outputs<T: Message>(
         watches.filter(|watch| watch.direction == Direction::Output).filter_map(move |watch| {
             let component = model.member(watch.end.member);
             let port = component.port(Direction::Output, watch.end.port);
-            let source = ComponentOutput::new(wiring.key(watch.end.member), port.key);
+            let source = ComponentOutput::new(wiring.key(watch.end.member), port.key());
             port.carries::<T>().then_some((source, component, port))
         })
     })
@@ -110,6 +120,6 @@ pub fn outline_of(component: Component<'_>) -> Outline<'_> {
     crate::model::outline(component, |component| {
         let members = component.wiring().map(|wiring| wiring.members_in_order());
         let children = members.into_iter().flatten().map(|it| (it, component.member(it)));
-        (component.node().contents, children.collect())
+        (component.contents(), children.collect())
     })
 }

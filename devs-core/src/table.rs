@@ -1,5 +1,7 @@
 //! Lists that are indexed by a `u32`. It uses no other layer.
 
+use std::ops::Range;
+
 /// The position of a component in the fast engine's tables.
 pub(crate) type Index = u32;
 
@@ -7,8 +9,11 @@ pub(crate) type Index = u32;
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// An item of a list that grows as needed.
+#[inline]
 pub(crate) fn grow_to<T: Default>(list: &mut Vec<T>, index: u32) -> &mut T {
-    if list.len() <= index as usize {
+    if list.len() == index as usize {
+        list.push(T::default());
+    } else if list.len() < index as usize {
         list.resize_with(index as usize + 1, T::default);
     }
     &mut list[index as usize]
@@ -20,5 +25,95 @@ pub(crate) fn put<T>(table: &mut Vec<T>, index: u32, item: T) {
     match table.get_mut(index as usize) {
         Some(place) => *place = item,
         None => table.push(item),
+    }
+}
+
+/// A push that keeps its caller's registers free, as long as the list has room.
+#[inline(always)]
+pub(crate) fn push_quickly<T>(list: &mut Vec<T>, item: T) {
+    if list.len() < list.capacity() { list.push(item) } else { push_rarely(list, item) }
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn push_rarely<T>(list: &mut Vec<T>, item: T) {
+    list.push(item);
+}
+
+/// A list from which ranges are lent and taken back.
+pub(crate) struct Arena<T> {
+    pub(crate) items: Vec<T>,
+    /// For each [size class](size_class), where its free ranges start.
+    free: Vec<Vec<u32>>,
+}
+
+/// The class of a length, and the room that its ranges take: short ones exactly, and others up to
+/// the next power of two.
+#[inline]
+fn size_class(len: u32) -> (u32, u32) {
+    if len <= 16 {
+        (len, len)
+    } else {
+        (12 + len.next_power_of_two().ilog2(), len.next_power_of_two())
+    }
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Self {
+        Vec::new().into()
+    }
+}
+
+/// These items are there for good.
+impl<T> From<Vec<T>> for Arena<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self { items, free: Vec::new() }
+    }
+}
+
+impl<T: Clone + Default> Arena<T> {
+    /// Lends a range of default items.
+    pub(crate) fn allocate(&mut self, len: u32) -> Range<u32> {
+        let (class, room) = size_class(len);
+        let start = self.free.get_mut(class as usize).and_then(Vec::pop).unwrap_or_else(|| {
+            let start = self.items.len();
+            self.items.resize(start + room as usize, T::default());
+            start as u32
+        });
+        start..start + len
+    }
+
+    pub(crate) fn release(&mut self, range: Range<u32>) {
+        if !range.is_empty() {
+            self.slice_mut(range.clone()).fill(T::default());
+            grow_to(&mut self.free, size_class(range.len() as u32).0).push(range.start);
+        }
+    }
+
+    pub(crate) fn slice_mut(&mut self, range: Range<u32>) -> &mut [T] {
+        &mut self.items[range.start as usize..range.end as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Arena;
+
+    #[test]
+    fn ranges_in_use_never_overlap_and_released_ones_are_used_again() {
+        let mut arena = Arena::<u32>::default();
+        let mut sizes = Vec::new();
+        for round in 0..2 {
+            // Each length gets the place of another in its class, the second time.
+            let lengths = (0..70).map(|len| if round == 0 { len } else { 69 - len });
+            let ranges: Vec<_> = lengths.map(|len| arena.allocate(len)).collect();
+            for range in &ranges {
+                arena.slice_mut(range.clone()).iter_mut().for_each(|uses| *uses += 1);
+            }
+            assert_eq!(arena.items.iter().filter(|&&uses| uses == 1).count(), 69 * 70 / 2);
+            ranges.into_iter().for_each(|range| arena.release(range));
+            sizes.push(arena.items.len());
+        }
+        assert_eq!(sizes, [16 * 17 / 2 + 16 * 32 + 32 * 64 + 5 * 128; 2]);
     }
 }

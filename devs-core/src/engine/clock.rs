@@ -105,10 +105,16 @@ impl Clock {
     }
 
     /// Forgets the suspects of a cascade that has ended.
+    #[inline]
     pub(crate) fn acquit(&mut self) {
         if self.suspect_transitions > 0 {
-            (self.suspects, self.suspect_transitions) = Default::default();
+            self.forget_suspects();
         }
+    }
+
+    #[cold]
+    fn forget_suspects(&mut self) {
+        (self.suspects, self.suspect_transitions) = Default::default();
     }
 
     /// Notes the imminent components of a step, each with its path. A long chain brings new ones all

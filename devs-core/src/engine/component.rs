@@ -4,9 +4,9 @@ use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::fmt::{self, Debug, Display};
 
-use super::executor::{ComponentData, Executor, Place};
+use super::executor::{Executor, Place};
 use crate::mail::Mapping;
-use crate::model::{End, OWN, OrderedLink, Wiring};
+use crate::model::{End, OWN, OrderedLink, PartRef, Wiring};
 use crate::port::{ComponentId, Declaration, Direction, Interface, Message, PortKey};
 use crate::time::Time;
 
@@ -31,10 +31,11 @@ pub struct Component<'a> {
 }
 
 impl<'a> Component<'a> {
-    pub(crate) fn node(&self) -> ComponentData<'a> {
-        self.engine.node(self.place)
+    pub(crate) fn contents(&self) -> PartRef<'a> {
+        self.engine.contents(self.place)
     }
 
+    #[inline]
     pub(crate) fn at(&self, place: Place) -> Self {
         Self { place, ..*self }
     }
@@ -44,21 +45,21 @@ impl<'a> Component<'a> {
     }
 
     pub(crate) fn wiring(&self) -> Option<&'a Wiring> {
-        self.node().contents.wiring
+        self.contents().wiring
     }
 
     pub(crate) fn port(&self, direction: Direction, number: u32) -> Port<'a> {
-        Port::new(self.node().contents.interface, direction, number)
+        Port::new(self.contents().interface, direction, number)
     }
 
     /// The number that the component keeps for the whole run.
     pub fn id(&self) -> ComponentId {
-        self.node().id
+        self.engine.id(self.place)
     }
 
     /// Its name within its parent.
     pub fn name(&self) -> &'a str {
-        let parent = self.node().parent;
+        let parent = self.engine.parent(self.place);
         parent
             .and_then(|(parent, member)| Some(self.at(parent).wiring()?.name(member)))
             .unwrap_or(self.top_name)
@@ -74,14 +75,14 @@ impl<'a> Component<'a> {
 
     /// The full name of its Rust type.
     pub fn type_name(&self) -> &'static str {
-        let contents = self.node().contents;
+        let contents = self.contents();
         let of_state = || contents.behaviour.map_or("", |model| model.state().type_name());
         contents.wiring.map_or_else(of_state, |wiring| wiring.type_name)
     }
 
     /// Whether it is atomic, coupled or dynamic.
     pub fn kind(&self) -> ComponentKind {
-        let contents = self.node().contents;
+        let contents = self.contents();
         match (contents.wiring, contents.behaviour) {
             (None, _) => ComponentKind::Atomic,
             (Some(_), None) => ComponentKind::Coupled,
@@ -91,28 +92,28 @@ impl<'a> Component<'a> {
 
     /// Its state, which a static coupled model does not have.
     pub fn state(&self) -> Option<&'a dyn Debug> {
-        Some(self.node().contents.behaviour?.state())
+        Some(self.contents().behaviour?.state())
     }
 
     /// Its state, if that is an `M`.
     pub fn model<M: Any>(&self) -> Option<&'a M> {
-        (self.node().contents.behaviour?.state() as &dyn Any).downcast_ref()
+        (self.contents().behaviour?.state() as &dyn Any).downcast_ref()
     }
 
     /// The time of its last transition. Before the first, that of its start less its
     /// [initial elapsed time](crate::Atomic::initial_elapsed), but at least zero.
     pub fn last_time(&self) -> Time {
-        self.node().last.or_zero()
+        self.engine.times(self.place).0.or_zero()
     }
 
     /// The time of its own next internal transition, as of the end of its last one.
     pub fn next_time(&self) -> Time {
-        self.node().next
+        self.engine.times(self.place).1
     }
 
     /// The coupled model around it.
     pub fn parent(&self) -> Option<Self> {
-        self.node().parent.map(|(parent, _)| self.at(parent))
+        self.engine.parent(self.place).map(|(parent, _)| self.at(parent))
     }
 
     /// Its components, in the order in which they were added.
@@ -154,7 +155,7 @@ impl<'a> Component<'a> {
 
     /// The ports that it has at present: inputs, then outputs, each element of an array on its own.
     pub fn ports(&self) -> impl Iterator<Item = Port<'a>> + use<'a> {
-        let contents = self.node().contents;
+        let contents = self.contents();
         [Direction::Input, Direction::Output].into_iter().flat_map(move |direction| {
             (0..contents.interface.count(direction))
                 .filter(move |&number| {
@@ -201,39 +202,49 @@ impl Debug for Component<'_> {
 /// One port of a [`Component`]. It displays as its name.
 #[derive(Clone, Copy)]
 pub struct Port<'a> {
-    pub(crate) declaration: &'a Declaration,
-    pub(crate) key: PortKey,
+    interface: &'a Interface,
+    direction: Direction,
+    number: u32,
 }
 
 impl<'a> Port<'a> {
+    #[inline]
     pub(crate) fn new(interface: &'a Interface, direction: Direction, number: u32) -> Self {
-        let key = interface.key(direction, number);
-        Self { declaration: &interface.declarations[key.declaration as usize], key }
+        Self { interface, direction, number }
+    }
+
+    pub(crate) fn key(&self) -> PortKey {
+        self.interface.key(self.direction, self.number)
+    }
+
+    fn declaration(&self) -> &'a Declaration {
+        &self.interface.declarations[self.key().declaration as usize]
     }
 
     /// Its name; for an element of an array, `lanes[2]` or the name given to that element.
     pub fn name(&self) -> Cow<'a, str> {
-        self.declaration.element_name(self.key.element)
+        let declaration = self.declaration();
+        declaration.element_name(self.number - declaration.first)
     }
 
     /// Whether it is an input or an output.
     pub fn direction(&self) -> Direction {
-        self.declaration.direction
+        self.direction
     }
 
     /// Its position among the component's declared ports of the same direction.
     pub fn index(&self) -> usize {
-        (self.declaration.first + self.key.element) as usize
+        self.number as usize
     }
 
     /// The full name of its message type.
     pub fn type_name(&self) -> &'static str {
-        self.declaration.message_name
+        self.declaration().message_name
     }
 
     /// Whether its message type is `T`.
     pub fn carries<T: Message>(&self) -> bool {
-        self.declaration.message_type == TypeId::of::<T>()
+        self.declaration().message_type == TypeId::of::<T>()
     }
 }
 

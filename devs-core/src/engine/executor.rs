@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::disorder::Disorder;
 use crate::error::{Error, ErrorKind};
 use crate::model::{Behaviour, Changes, PartRef, Transition};
-use crate::port::{ComponentId, PortMessage, Scope};
+use crate::port::{ComponentId, Direction, Interface, Message, PortMessage, Scope};
 use crate::time::{PastTime, Time};
 
 /// Where a component is in its engine. It holds until the component, or a model around it, is
@@ -12,21 +12,44 @@ use crate::time::{PastTime, Time};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place(pub(crate) u64);
 
-/// One component of a running model.
+/// A component that acts in the current step.
 #[derive(Clone, Copy)]
-pub(crate) struct ComponentData<'a> {
+pub(crate) struct Actor {
     pub(crate) id: ComponentId,
-    /// The coupled model around it, and its number there.
-    pub(crate) parent: Option<(Place, u32)>,
-    pub(crate) depth: u32,
-    pub(crate) contents: PartRef<'a>,
-    /// The times of its own last and next transition.
+    pub(crate) place: Place,
+    pub(crate) is_atomic: bool,
+    pub(crate) kind: Transition,
     pub(crate) last: PastTime,
-    pub(crate) next: Time,
 }
 
-/// A step is `select`, `collect`, `deliver`, `transition`, and then `restructure` for each of the
-/// `executives`. Errors carry the path below the top model.
+/// Is given a component's ports, the number of one, and a message on it.
+pub(crate) type MessageVisitor<'a> =
+    dyn FnMut(&Interface, u32, &dyn Message) -> Result<(), Error> + 'a;
+
+/// How far a [sprint](Executor::sprint) may go.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    pub(crate) horizon: Time,
+    pub(crate) one_step: bool,
+    /// Whether the run has to see what the top model sends.
+    pub(crate) is_recorded: bool,
+    /// Whether it has to see every step.
+    pub(crate) is_observed: bool,
+}
+
+/// Where a sprint has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// Before a step that it may not make, or with none left.
+    BeforeStep,
+    /// In a step that the run has to finish, after `collect`.
+    Collected,
+    /// After the one step that it was to make.
+    AfterStep,
+}
+
+/// A step is `select`, `collect`, `deliver`, `transition`, and then `restructure` for each
+/// `next_executive`. Errors carry the path below the top model.
 pub(crate) trait Executor: Send {
     /// The time of the next internal event.
     fn next_time(&mut self) -> Time;
@@ -34,34 +57,50 @@ pub(crate) trait Executor: Send {
     /// Starts a step, no later than [`Self::next_time`], and chooses the imminent components that act.
     fn select(&mut self, now: Time) -> Result<(), Error>;
 
-    /// Calls their output functions. With `keep`, [`Self::outputs`] can be asked afterwards.
+    /// Calls their output functions. With `keep`, their outputs can be visited afterwards.
     fn collect(&mut self, keep: bool) -> Result<(), Error>;
 
-    /// Routes the outputs, and these inputs of the top model, to their receivers.
-    fn deliver(&mut self, inputs: Vec<PortMessage<'static>>) -> Result<(), Error>;
+    /// Routes the outputs, and these inputs of the top model, to their receivers. It empties the list.
+    fn deliver(&mut self, inputs: &mut Vec<PortMessage<'static>>) -> Result<(), Error>;
 
     /// Makes the transitions of the atomic components, and returns their number.
     fn transition(&mut self) -> Result<usize, Error>;
 
-    /// The dynamic coupled models that have still to make their own transition.
-    fn executives(&self) -> Vec<Place>;
+    /// The next dynamic coupled model to make its own transition. Inner ones come first, so that a
+    /// model is done before its parent can remove it, and those at one depth by rising id.
+    fn next_executive(&mut self) -> Option<Place>;
 
     /// Makes one such transition, with its edits.
     fn restructure(&mut self, place: Place) -> Result<Changes, Error>;
 
-    /// The components that are known so far to act in this step.
-    fn acting(&self) -> Vec<(Place, Transition)>;
+    /// Fills an empty list with the components that are known so far to act in this step, by rising id.
+    fn acting(&mut self, actors: &mut Vec<Actor>);
 
-    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>>;
+    /// Visits in order what an actor sends or receives.
+    fn visit_messages(
+        &self,
+        place: Place,
+        direction: Direction,
+        visit: &mut MessageVisitor,
+    ) -> Result<(), Error>;
 
-    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>>;
+    fn has_top_outputs(&self) -> bool;
 
     /// What the top model sent in the latest step, all borrowed.
     fn top_outputs(&self) -> Vec<PortMessage<'_>>;
 
     fn top(&self) -> Place;
 
-    fn node(&self, place: Place) -> ComponentData<'_>;
+    /// It is [`ComponentId::UNSET`] for a place that has been vacated.
+    fn id(&self, place: Place) -> ComponentId;
+
+    /// The coupled model around a component, and its number there.
+    fn parent(&self, place: Place) -> Option<(Place, u32)>;
+
+    fn contents(&self, place: Place) -> PartRef<'_>;
+
+    /// The times of its own last and next transition.
+    fn times(&self, place: Place) -> (PastTime, Time);
 
     fn child(&self, place: Place, member: u32) -> Place;
 
@@ -87,27 +126,9 @@ pub(crate) trait Executor: Send {
         Err(Error::new(ErrorKind::Unsupported, message))
     }
 
-    /// The executives in the order of their transitions: inner ones first, so that a model is done
-    /// before its parent can remove it.
-    fn executives_in_order(&self) -> Vec<Place> {
-        let mut places = self.executives();
-        places.sort_by_key(|&place| {
-            let node = self.node(place);
-            (std::cmp::Reverse(node.depth), node.id)
-        });
-        places
-    }
-
-    /// Makes whole steps without input up to `horizon`, as a short cut for a run that nobody
-    /// observes. It may stop before any step, and does once the clock grows suspicious. With
-    /// `pause_on_output` it stops after a step in which the top model sent something.
-    fn sprint(
-        &mut self,
-        clock: &mut Clock,
-        horizon: Time,
-        pause_on_output: bool,
-    ) -> Result<(), Error> {
-        let _ = (clock, horizon, pause_on_output);
-        Ok(())
+    /// Makes steps without input, as a short cut for a run without a driver. It may stop before
+    /// any step, and does once the clock grows suspicious.
+    fn sprint(&mut self, _: &mut Clock, _: &Goal) -> Result<Halt, Error> {
+        Ok(Halt::BeforeStep)
     }
 }

@@ -2,23 +2,25 @@
 //!
 //! The hierarchy is kept as data, but no step walks it:
 //!
-//! 1. Each *island*, a largest subtree without a dynamic model in its interior, is compiled once
-//!    into routes that lead straight from sender to receiver ([`routes`]). Dynamic models look their
-//!    own couplings up as messages pass, so an edit recompiles nothing but what it adds ([`relay`]).
+//! 1. Each *island*, a largest subtree of static coupled models, is compiled once into routes that
+//!    lead straight from sender to receiver ([`island`]). The couplings of a dynamic model are
+//!    compiled port by port when a message first takes them, and an edit drops only the routes
+//!    that it touches ([`relay`], [`executive`]).
 //! 2. One queue holds the finite, positive timers ([`Queue`]). Zero delays wait in a plain list, and
 //!    passive components nowhere. Under Classic DEVS, ties go through [`choice`].
-//! 3. A message is stored once, in a buffer for its type (`mail::store`), and each receiver gets a
-//!    reference to it ([`Post`]). A bag is put in order only if its model reads it.
+//! 3. A message is stored once, in a buffer for its type, and each receiver gets a reference to it
+//!    ([`Post`]). A bag is put in order only if its model reads it.
 //!
 //! [`step`] has the phases of a step. When nobody watches, [`sprint`] runs them in one loop.
-//! All buffers are reused, so a static model in steady state allocates nothing.
+//! All buffers are reused, so a model in steady state allocates nothing unless an executive acts.
 
 mod choice;
+mod executive;
 mod executor;
 mod hierarchy;
+mod island;
 mod prefetch;
 mod relay;
-mod routes;
 mod sprint;
 mod step;
 #[cfg(feature = "threads")]
@@ -26,15 +28,14 @@ mod threads;
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
-
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;
 
+use super::component::ComponentKind;
 use crate::error::Error;
-use crate::mail::Post;
+use crate::mail::{Island, Post};
 use crate::model::{Agenda, Behaviour, Formalism, Part, Rules, StepRow, Wiring};
-use crate::port::{ComponentId, PortMessage, Scope};
+use crate::port::{ComponentId, Scope};
 use crate::schedule::{Queue, Sorter};
 use crate::table::{Index, NONE};
 use crate::time::Time;
@@ -45,9 +46,9 @@ const TOP: Index = 0;
 /// What a step needs of a component: one cache line.
 #[repr(align(64))]
 struct ModelRow {
-    /// `None` for a static coupled model and for a vacant slot.
+    /// `None` unless the component is atomic.
     model: Option<Box<dyn Behaviour>>,
-    station: StepRow,
+    step: StepRow,
 }
 
 /// The rest of what is known of a component.
@@ -55,7 +56,7 @@ struct TreeRow {
     id: ComponentId,
     parent: Index,
     member: u32,
-    group: Option<Box<CoupledRow>>,
+    coupled: Option<Box<CoupledRow>>,
 }
 
 /// A coupled model.
@@ -63,7 +64,10 @@ struct CoupledRow {
     wiring: Wiring,
     children: Vec<Index>,
     depth: u32,
-    /// What a dynamic model has received or observed in this step.
+    /// The routes of the island whose root it is, if it is a component of a dynamic model.
+    island: Island,
+    /// A dynamic model's own state, and what that has received or observed in this step.
+    executive: Option<Box<dyn Behaviour>>,
     mail: Vec<relay::ExecutiveDelivery>,
     imminent: bool,
 }
@@ -72,27 +76,24 @@ pub(crate) struct Fast {
     /// Holds the time of the current step.
     rules: Rules,
     last_id: ComponentId,
-    slots: Vec<ModelRow>,
-    entries: Vec<TreeRow>,
-    /// Which components are static coupled models. Compiling routes asks that of every receiver, and
-    /// the slots are too large to stay in the cache.
-    stateless: Vec<bool>,
+    rows: Vec<ModelRow>,
+    tree: Vec<TreeRow>,
+    /// Compiling routes asks this of every receiver, and the rows are too large to stay in the cache.
+    kinds: Vec<ComponentKind>,
     vacant: Vec<Index>,
     owners: BTreeMap<(Scope, ComponentId), Index>,
-    /// The number of components with a state, and of the dynamic models among them.
-    timers: usize,
     dynamic_models: usize,
     agenda: Agenda,
     /// Whether an edit or a driver may have left stale or repeated components in the ready list.
     ready_needs_check: bool,
     /// The atomic components that act by themselves in this step.
     imminent: Vec<Index>,
-    /// The dynamic models that act in this step.
+    /// The dynamic models that have yet to act in this step.
     executives: Vec<Index>,
     choice: Option<choice::Choice>,
     sorter: Sorter,
-    /// Outputs kept for observers.
-    kept: HashMap<Index, Vec<PortMessage<'static>>>,
+    /// The outputs, by component and port, that messages have just left by an uncompiled route.
+    to_compile: Vec<(Index, u32)>,
     #[cfg(feature = "threads")]
     pub(crate) workers: Option<Workers>,
 }
@@ -104,20 +105,23 @@ impl Fast {
         let mut engine = Self {
             rules,
             last_id,
-            slots: Vec::with_capacity(expected),
-            entries: Vec::with_capacity(expected),
-            stateless: Vec::with_capacity(expected),
+            rows: Vec::with_capacity(expected),
+            tree: Vec::with_capacity(expected),
+            kinds: Vec::with_capacity(expected),
             vacant: Vec::new(),
             owners: BTreeMap::new(),
-            timers: 0,
             dynamic_models: 0,
-            agenda: Agenda { post: Post::default(), queue: Queue::new(), ready: Vec::new() },
+            agenda: Agenda {
+                post: Post::default(),
+                queue: Queue::new(expected),
+                ready: Vec::new(),
+            },
             ready_needs_check: false,
             imminent: Vec::new(),
             executives: Vec::new(),
             choice: (rules.formalism == Formalism::Classic).then(choice::Choice::default),
             sorter: Sorter::default(),
-            kept: HashMap::default(),
+            to_compile: Vec::new(),
             #[cfg(feature = "threads")]
             workers: None,
         };
@@ -130,24 +134,24 @@ impl Fast {
     #[cold]
     fn blame(&self, mut index: Index, mut error: Error) -> Error {
         while index != TOP {
-            let entry = &self.entries[index as usize];
-            error = error.within(group(&self.entries, entry.parent).wiring.name(entry.member));
-            index = entry.parent;
+            let row = &self.tree[index as usize];
+            error = error.within(coupled(&self.tree, row.parent).wiring.name(row.member));
+            index = row.parent;
         }
         error
     }
 }
 
-fn group(entries: &[TreeRow], index: Index) -> &CoupledRow {
-    entries[index as usize]
-        .group
+fn coupled(tree: &[TreeRow], index: Index) -> &CoupledRow {
+    tree[index as usize]
+        .coupled
         .as_ref()
         .expect("only coupled models are asked for their structure")
 }
 
-fn group_mut(entries: &mut [TreeRow], index: Index) -> &mut CoupledRow {
-    entries[index as usize]
-        .group
+fn coupled_mut(tree: &mut [TreeRow], index: Index) -> &mut CoupledRow {
+    tree[index as usize]
+        .coupled
         .as_mut()
         .expect("only coupled models are asked for their structure")
 }

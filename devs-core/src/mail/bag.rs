@@ -10,62 +10,55 @@ use crate::port::Message;
 
 /// An iterator over the messages that one port received in a step.
 ///
-/// Its [`len`](ExactSizeIterator::len) is cheap, since the messages are put in order only when read.
+/// Its [`len`](ExactSizeIterator::len) does not read them.
 pub struct Bag<'a, T> {
     inputs: &'a RawInputs<'a>,
-    port: u32,
-    /// The positions still to be read, once reading has begun.
-    unread: Option<Range<usize>>,
+    /// The positions still to be read.
+    unread: Range<usize>,
     marker: PhantomData<&'a T>,
 }
 
 impl<'a, T: Message> Bag<'a, T> {
-    #[inline]
-    pub(crate) fn new(inputs: &'a RawInputs<'a>, port: Option<u32>) -> Self {
-        let unread = port.is_none().then_some(0..0);
-        Self { inputs, port: port.unwrap_or(0), unread, marker: PhantomData }
+    #[inline(always)]
+    pub(crate) fn new(inputs: &'a RawInputs<'a>, unread: Range<usize>) -> Self {
+        Self { inputs, unread, marker: PhantomData }
     }
 
     /// Whether no message is left.
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    #[inline]
-    fn unread(&mut self) -> &mut Range<usize> {
-        self.unread.get_or_insert_with(|| self.inputs.positions(self.port..self.port + 1))
+        self.unread.is_empty()
     }
 }
 
 impl<'a, T: Message> Iterator for Bag<'a, T> {
     type Item = &'a T;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a T> {
-        let position = self.unread().next()?;
-        Some(self.inputs.get(position)?.1)
+        Some(self.inputs.get(self.unread.next()?)?.1)
     }
 
     #[inline(always)]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = match &self.unread {
-            Some(unread) => unread.len(),
-            None => self.inputs.count(self.port),
-        };
-        (len, Some(len))
+        self.unread.size_hint()
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(self) -> usize {
         self.len()
+    }
+
+    #[inline(always)]
+    fn fold<B, F: FnMut(B, &'a T) -> B>(self, first: B, fold: F) -> B {
+        self.inputs.fold(self.unread, first, fold)
     }
 }
 
 impl<T: Message> DoubleEndedIterator for Bag<'_, T> {
+    #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
-        let position = self.unread().next_back()?;
-        Some(self.inputs.get(position)?.1)
+        Some(self.inputs.get(self.unread.next_back()?)?.1)
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use super::bag::Bag;
 use super::raw_inputs::RawInputs;
 use crate::error::Context;
-use crate::port::{Input, Message, PortArray, Ports};
+use crate::port::{Input, Message, PortArray, Ports, own_port};
 
 /// The input of a model `M` in one step: a bag of messages for each port.
 pub struct Inputs<'a, M> {
@@ -19,22 +19,28 @@ impl<'a, M: Ports> Inputs<'a, M> {
     /// sender's in the order in which it sent them.
     #[inline(always)]
     pub fn bag<T: Message>(&self, port: Input<T, M::Interface>) -> Bag<'a, T> {
-        Bag::new(self.raw, self.raw.interface.own_port(port.key, self).map(|(_, port)| port))
+        let positions = match own_port::<M>(self.raw.interface, port.key, self) {
+            Some(_) if M::Interface::__HAS_ONE_INPUT => 0..self.raw.len,
+            Some(port) => self.raw.positions(port..port + 1),
+            None => 0..0,
+        };
+        Bag::new(self.raw, positions)
     }
 
     /// The first message on a port.
-    #[inline]
+    #[inline(always)]
     pub fn first<T: Message>(&self, port: Input<T, M::Interface>) -> Option<&'a T> {
         self.bag(port).next()
     }
 
     /// Whether there is a message on a port.
-    #[inline]
+    #[inline(always)]
     pub fn has<T: Message>(&self, port: Input<T, M::Interface>) -> bool {
         !self.bag(port).is_empty()
     }
 
     /// The messages on all ports of an array, by rising index, each with that index.
+    #[inline]
     pub fn each<T: Message>(
         &self,
         ports: PortArray<Input<T, M::Interface>>,

@@ -3,9 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::post::{Outlets, Post};
+use super::post::Post;
 use crate::error::{Context, Error};
-use crate::port::{Address, AnyMessage, Interface, Message, Output, PortKey, PortMessage, Ports};
+use crate::port::{Address, AnyMessage, Interface, Message, Output, PortMessage, Ports, own_port};
 use crate::time::Time;
 
 /// The output bag of a model `M`, which its output function fills.
@@ -56,7 +56,9 @@ impl<M: Ports> Outputs<'_, M> {
     /// ```
     #[inline(always)]
     pub fn send<T: Message>(&mut self, port: Output<T, M::Interface>, message: T) {
-        self.raw.send(port.key, message);
+        if let Some(number) = own_port::<M>(self.raw.interface, port.key, self.raw.context) {
+            self.raw.send(port.key.declaration, number, message);
+        }
     }
 
     /// Sends every message of a list, or the one in an `Option`, in order.
@@ -74,7 +76,7 @@ impl<M: Ports> Outputs<'_, M> {
     #[doc(hidden)]
     pub fn __is_heard<T: Message>(&self, port: Output<T, M::Interface>) -> bool {
         match (self.raw.interface.own_port(port.key, self.raw.context), &self.raw.sink) {
-            (Some((_, port)), Sink::Post(post, from)) => post.has_routes(*from, port),
+            (Some(port), Sink::Post(post, from)) => post.has_routes(*from + port),
             _ => true,
         }
     }
@@ -96,8 +98,10 @@ pub struct RawOutputs<'a> {
 }
 
 pub(crate) enum Sink<'a> {
-    /// Straight to the receivers. Executives never get this one.
-    Post(&'a mut Post, Outlets),
+    /// Straight to the receivers, from the outlets that start here. Executives never get this one.
+    Post(&'a mut Post, u32),
+    /// The same, and into the post's log.
+    Logged(&'a mut Post, u32),
     List(&'a mut Outbox),
 }
 
@@ -117,25 +121,25 @@ impl<'a> RawOutputs<'a> {
     }
 
     #[inline(always)]
-    fn send<T: Message>(&mut self, key: PortKey, message: T) {
-        match (self.interface.own_port(key, self.context), &mut self.sink) {
-            (Some((buffer, port)), Sink::Post(post, from)) => {
-                post.send(*from, port, buffer, message)
-            }
-            (Some((_, port)), Sink::List(outbox)) => outbox.push(port, message),
-            (None, _) => {}
+    fn send<T: Message>(&mut self, declaration: u32, port: u32, message: T) {
+        let buffer = self.interface.declarations[declaration as usize].buffer;
+        match &mut self.sink {
+            Sink::Post(post, first) => post.send(*first + port, buffer, message),
+            Sink::Logged(post, first) => post.send_slowly(*first + port, buffer, message),
+            Sink::List(outbox) => outbox.push(port, message),
         }
     }
 
-    pub(crate) fn forward(&mut self, letter: PortMessage<'static>) {
+    pub(crate) fn forward(&mut self, sent: PortMessage<'static>) {
         match &mut self.sink {
-            Sink::Post(post, from) => post.forward(*from, letter),
-            Sink::List(outbox) => outbox.messages.push(letter),
+            Sink::Post(post, first) | Sink::Logged(post, first) => post.forward(*first, sent),
+            Sink::List(outbox) => outbox.messages.push(sent),
         }
     }
 }
 
 impl Outbox {
+    #[cold]
     #[inline(never)]
     fn push(&mut self, port: u32, message: impl Message) {
         self.messages.push(PortMessage { port, content: AnyMessage::new(message) });

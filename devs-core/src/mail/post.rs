@@ -1,16 +1,17 @@
 //! Carries references to messages along compiled routes.
 
-mod posted;
+mod reading;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
 
-pub(crate) use posted::InboxRef;
-use posted::Sorting;
+pub(crate) use reading::InboxRef;
+use reading::Sorting;
 
-use super::route::{Island, JUNCTION, Route, Spot};
+use super::route::{PackedRoute, Route, Routes, Spot};
 use super::store::{MessageId, Store};
-use crate::port::{BufferId, MOST_MESSAGES, Message, PortMessage};
-use crate::table::Index;
+use crate::port::{AnyMessage, BufferId, MOST_MESSAGES, Message, PortMessage};
+use crate::table::{Index, push_quickly, push_rarely};
 
 /// A message with this many routes is only counted at its receivers, until one of them reads it.
 const BROADCAST: usize = 16;
@@ -60,10 +61,16 @@ impl Inbox {
         (self.0 % Self::EXPECTING.0) as u32
     }
 
+    /// The position of its delivery if it has just one, and else a number past the last of any.
+    #[inline(always)]
+    fn only(self) -> usize {
+        ((self.0 & !Self::EXPECTING.0).wrapping_sub(Self::ONE + 1)).try_into().unwrap_or(usize::MAX)
+    }
+
     /// Puts a delivery at the head of the list, and returns the inbox as it was.
     #[inline(always)]
     fn add(&mut self, link: usize) -> Self {
-        std::mem::replace(self, Self(self.0 - u64::from(self.latest()) + Self::ONE + link as u64))
+        std::mem::replace(self, Self((self.0 & !(Self::EXPECTING.0 - 1)) + Self::ONE + link as u64))
     }
 
     #[inline(always)]
@@ -72,143 +79,208 @@ impl Inbox {
     }
 }
 
-/// A message that went along all routes of an outlet.
-#[derive(Clone, Copy)]
-pub(crate) struct Broadcast {
-    pub(crate) island: u32,
-    pub(crate) outlet: u32,
-    pub(crate) message: MessageId,
-}
-
-/// A message that waits at a junction.
-#[derive(Clone, Copy)]
-pub(crate) struct Pending {
-    pub(crate) island: u32,
-    pub(crate) junction: u32,
-    pub(crate) spot: Spot,
-    pub(crate) message: MessageId,
-}
-
 #[derive(Default)]
 pub(crate) struct Post {
     pub(crate) store: Store,
-    pub(crate) islands: Vec<Island>,
-    pub(crate) vacant_islands: Vec<u32>,
+    pub(crate) routes: Routes,
     pub(crate) inboxes: Vec<Inbox>,
     /// The atomic components with input, in the order of their first delivery. Imminent ones may be missing.
     pub(crate) receivers: Vec<Index>,
-    pub(crate) deliveries: Vec<Delivery>,
-    pub(crate) broadcasts: Vec<Broadcast>,
-    /// How many routes this step's messages have taken, apart from those that were an outlet's only one.
+    /// The first `delivered` are this step's. The rest is room, up to [`MOST_MESSAGES`].
+    deliveries: Vec<Cell<Delivery>>,
+    delivered: usize,
+    /// Messages that went along a whole range of the fan-outs.
+    broadcasts: Vec<(Range<u32>, MessageId)>,
+    /// How many routes those have taken together.
     copies: usize,
-    pub(crate) pending: Vec<Pending>,
+    /// Messages whose route needs the engine. After a flood there is at least one.
+    pub(crate) pending: Vec<(PackedRoute, MessageId)>,
     /// What has left the top model.
     pub(crate) departed: Vec<Delivery>,
     /// Whether messages were dropped for being too many.
     pub(crate) flooded: bool,
+    /// Whether to list what is sent, for observers: the outlet, a rising number, and the message.
+    pub(crate) is_logging: bool,
+    pub(crate) log: Vec<(u32, u32, MessageId)>,
+    /// Room for the ordered input of one component.
+    bag: Vec<Cell<Delivery>>,
     sorting: RefCell<Sorting>,
 }
 
-/// Where the outputs of one component start.
-#[derive(Clone, Copy)]
-pub(crate) struct Outlets {
-    pub(crate) island: u32,
-    pub(crate) first: u32,
-}
-
 impl Post {
-    #[inline(never)] // Then a model's output function is small enough to be inlined.
-    pub(crate) fn send<T: Message>(
-        &mut self,
-        from: Outlets,
-        port: u32,
-        buffer: BufferId,
-        message: T,
-    ) {
+    #[inline(always)]
+    pub(crate) fn send<T: Message>(&mut self, outlet: u32, buffer: BufferId, message: T) {
+        if !self.store.has(buffer) {
+            return self.send_slowly(outlet, buffer, message);
+        }
         let message = self.store.put(buffer, message);
-        self.emit(from.island, from.first + port, message);
+        self.emit(outlet, message);
     }
 
-    pub(crate) fn has_routes(&self, from: Outlets, port: u32) -> bool {
-        !self.islands[from.island as usize].routes(from.first + port).is_empty()
+    /// For the first message of a type, and for any that is logged.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn send_slowly<T: Message>(&mut self, outlet: u32, buffer: BufferId, message: T) {
+        let message = self.store.put(buffer, message);
+        self.send_stored(outlet, message);
     }
 
-    pub(crate) fn forward(&mut self, from: Outlets, letter: PortMessage<'static>) {
-        let message = self.store.put_any(letter.content);
-        self.emit(from.island, from.first + letter.port, message);
+    pub(crate) fn forward(&mut self, first_outlet: u32, sent: PortMessage<'static>) {
+        let message = self.store.put_any(sent.content);
+        self.send_stored(first_outlet + sent.port, message);
+    }
+
+    #[inline]
+    pub(crate) fn start_log(&mut self, is_logging: bool) {
+        self.is_logging = is_logging;
+        self.log.clear();
+    }
+
+    /// Whether the step's messages need more than transitions: to be relayed, or reported.
+    #[inline(always)]
+    pub(crate) fn is_unusual(&self) -> bool {
+        self.pending.len() | usize::from(self.is_logging) != 0
+    }
+
+    #[inline]
+    pub(crate) fn note(&mut self, outlet: u32, message: MessageId) {
+        self.log.push((outlet, self.log.len() as u32, message));
+    }
+
+    /// Whether a message from this outlet would take any route.
+    pub(crate) fn has_routes(&self, outlet: u32) -> bool {
+        self.routes.outlets.items[outlet as usize].fan_outs().is_none_or(|it| !it.is_empty())
+    }
+
+    #[inline(never)]
+    fn send_stored(&mut self, outlet: u32, message: MessageId) {
+        if self.is_logging {
+            self.note(outlet, message);
+        }
+        self.emit(outlet, message);
     }
 
     /// Sends a message along the routes of an outlet.
     #[inline(always)]
-    pub(crate) fn emit(&mut self, island: u32, outlet: u32, message: MessageId) {
-        let route = self.islands[island as usize].outlets[outlet as usize];
-        // Junctions, and the mark of several routes, have numbers past the end of the inboxes.
-        match self.inboxes.get_mut(route.target as usize) {
-            Some(inbox) if self.deliveries.len() < self.deliveries.capacity() => {
-                let before = inbox.add(self.deliveries.len() + 1);
-                self.deliveries.push(Delivery {
-                    spot: route.spot,
-                    message,
-                    previous: before.latest(),
-                });
+    pub(crate) fn emit(&mut self, outlet: u32, message: MessageId) {
+        self.follow(self.routes.outlets.items[outlet as usize], message);
+    }
+
+    /// Puts a message, whose way is noted already, at the end of a route.
+    pub(crate) fn enter(&mut self, route: Route, rank: u32, message: MessageId) {
+        match route {
+            Route::Onward { outlet, .. } => self.emit(outlet, message),
+            _ => self.follow(route.pack().ranked(rank), message),
+        }
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, route: PackedRoute, message: MessageId) {
+        match (self.inboxes.get_mut(route.target as usize), self.deliveries.get(self.delivered)) {
+            (Some(inbox), Some(room)) => {
+                self.delivered += 1;
+                let before = inbox.add(self.delivered);
+                room.set(Delivery { spot: route.spot, message, previous: before.latest() });
                 if before.is_idle() {
-                    self.receivers.push(route.target);
+                    push_quickly(&mut self.receivers, route.target);
                 }
             }
-            _ => self.fan_out(island, outlet, message),
+            _ => self.follow_far(route.target, route.spot, message),
+        }
+    }
+
+    /// For any route but one to a single component, and for that if the deliveries need more room.
+    #[inline(never)]
+    fn follow_far(&mut self, target: u32, spot: Spot, message: MessageId) {
+        let route = PackedRoute { target, spot };
+        match route.fan_outs() {
+            Some(range) if range.is_empty() => {}
+            Some(range) if range.len() >= BROADCAST => self.broadcast(range, message),
+            Some(range) => self.fan_out(range, message),
+            None => self.follow_rarely(target, spot, message),
         }
     }
 
     #[inline(never)]
-    fn fan_out(&mut self, island: u32, outlet: u32, message: MessageId) {
-        let routes = self.islands[island as usize].routes(outlet);
-        self.copies += routes.len();
-        if self.copies.max(self.deliveries.len()) > MOST_MESSAGES {
-            self.flooded = true;
-            return;
+    fn follow_rarely(&mut self, target: u32, spot: Spot, message: MessageId) {
+        let route = PackedRoute { target, spot };
+        if target as usize >= self.inboxes.len() {
+            wait(&mut self.pending, &mut self.flooded, &route, message)
+        } else if self.make_room(1) {
+            self.follow(route, message)
+        } else {
+            self.flood()
         }
-        let Self { inboxes, deliveries, pending, receivers, .. } = self;
-        let inboxes = &mut inboxes[..];
-        let mut wait = |route: &Route| {
-            rarely(
-                pending,
-                Pending { island, junction: route.target & !JUNCTION, spot: route.spot, message },
-            )
-        };
-        if routes.len() >= BROADCAST {
-            self.broadcasts.push(Broadcast { island, outlet, message });
-            for route in routes {
-                let Some(inbox) = inboxes.get_mut(route.target as usize) else {
-                    wait(route);
-                    continue;
-                };
-                if inbox.add_broadcast().is_idle() {
-                    rarely(receivers, route.target);
-                }
-            }
-            return;
+    }
+
+    #[inline(never)]
+    fn fan_out(&mut self, range: Range<u32>, message: MessageId) {
+        let (first, end) = (self.delivered, self.delivered + range.len());
+        if end > self.deliveries.len() && !self.make_room(range.len()) {
+            return self.flood();
         }
+        self.delivered = end;
+        let routes = &self.routes.fan_outs.items[range.start as usize..range.end as usize];
+        let inboxes = &mut self.inboxes[..];
+        // Each receiver is written and only a new one kept, which needs no branch.
+        let (mut fresh, mut count) = ([0; BROADCAST], 0);
+        let (mut room, mut link) = (self.deliveries[first..].iter(), first);
         for route in routes {
-            let Some(inbox) = inboxes.get_mut(route.target as usize) else {
-                wait(route);
+            link += 1;
+            let (Some(room), Some(inbox)) = (room.next(), inboxes.get_mut(route.target as usize))
+            else {
+                wait(&mut self.pending, &mut self.flooded, route, message);
                 continue;
             };
-            let before = inbox.add(deliveries.len() + 1);
-            deliveries.push(Delivery { spot: route.spot, message, previous: before.latest() });
-            if before.is_idle() {
-                receivers.push(route.target);
+            let before = inbox.add(link);
+            room.set(Delivery { spot: route.spot, message, previous: before.latest() });
+            fresh[count % BROADCAST] = route.target;
+            count += usize::from(before.is_idle());
+        }
+        let listed = self.receivers.len();
+        self.receivers.extend_from_slice(&fresh);
+        self.receivers.truncate(listed + count);
+    }
+
+    #[inline(never)]
+    fn broadcast(&mut self, range: Range<u32>, message: MessageId) {
+        self.copies += range.len();
+        if self.copies > MOST_MESSAGES {
+            return self.flood();
+        }
+        let inboxes = &mut self.inboxes[..];
+        for route in &self.routes.fan_outs.items[range.start as usize..range.end as usize] {
+            match inboxes.get_mut(route.target as usize).map(Inbox::add_broadcast) {
+                Some(before) if before.is_idle() => push_rarely(&mut self.receivers, route.target),
+                Some(_) => {}
+                None => wait(&mut self.pending, &mut self.flooded, route, message),
             }
+        }
+        self.broadcasts.push((range, message));
+    }
+
+    /// Returns whether so many more deliveries are allowed.
+    #[cold]
+    fn make_room(&mut self, more: usize) -> bool {
+        // Room is written as it is made, so it grows by an eighth to waste little memory.
+        let needed = self.delivered + more;
+        self.deliveries.resize((needed + needed / 8 + 16).min(MOST_MESSAGES), Cell::default());
+        needed <= MOST_MESSAGES
+    }
+
+    #[cold]
+    fn flood(&mut self) {
+        if !std::mem::replace(&mut self.flooded, true) {
+            self.pending.push(Default::default());
         }
     }
 
     /// Forgets the last step's messages. Its transitions have emptied the inboxes.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.store.clear();
-        self.deliveries.clear();
+        (self.delivered, self.copies) = (0, 0);
         self.broadcasts.clear();
-        self.copies = 0;
-        self.pending.clear();
         self.departed.clear();
     }
 
@@ -220,24 +292,22 @@ impl Post {
         });
     }
 
-    pub(crate) fn messages(&self, deliveries: &[Delivery]) -> Vec<PortMessage<'_>> {
-        let letter = |delivery: &Delivery| PortMessage {
-            port: delivery.spot.port,
-            content: self.store.any(delivery.message),
-        };
-        deliveries.iter().map(letter).collect()
-    }
-
-    /// The input of an atomic component.
     #[inline]
-    pub(crate) fn posted(&self, index: Index) -> InboxRef<'_> {
-        InboxRef { post: self, index, inbox: self.inboxes[index as usize] }
+    pub(crate) fn message(&self, delivery: Delivery) -> PortMessage<'_> {
+        PortMessage {
+            port: delivery.spot.port(),
+            content: AnyMessage::Borrowed(self.store.any(delivery.message)),
+        }
     }
 }
 
-/// Keeps a push out of a loop's registers.
 #[cold]
 #[inline(never)]
-fn rarely<T>(list: &mut Vec<T>, item: T) {
-    list.push(item);
+fn wait(
+    pending: &mut Vec<(PackedRoute, MessageId)>,
+    flooded: &mut bool,
+    &route: &PackedRoute,
+    message: MessageId,
+) {
+    if pending.len() < MOST_MESSAGES { pending.push((route, message)) } else { *flooded = true }
 }

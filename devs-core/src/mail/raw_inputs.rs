@@ -3,9 +3,10 @@
 use std::any::TypeId;
 use std::ops::Range;
 
-use super::post::InboxRef;
+use super::post::{Delivery, InboxRef};
 use crate::error::Context;
 use crate::port::{AnyMessage, ComponentKey, Interface, Message, PortKey, PortMessage};
+use crate::table::NONE;
 
 /// A message on a port that an executive observes.
 #[derive(Clone, Debug)]
@@ -20,44 +21,52 @@ pub(crate) struct ObservedMessage<'a> {
 pub struct RawInputs<'a> {
     pub(crate) interface: &'a Interface,
     pub(crate) context: &'a Context,
-    pub(crate) messages: Messages<'a>,
+    /// The number of messages and, if it is known to be one, that message's port.
+    pub(crate) len: usize,
+    only_port: u32,
+    messages: Messages<'a>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Messages<'a> {
-    InboxRef(InboxRef<'a>),
+enum Messages<'a> {
+    Posted(InboxRef<'a>),
     /// The input, and what an executive observed.
     Listed(&'a [PortMessage<'a>], &'a [ObservedMessage<'a>]),
 }
 
-impl Messages<'_> {
-    #[inline(never)]
-    fn count(self, port: u32, inputs: u32) -> usize {
-        match self {
-            Self::InboxRef(posted) if inputs <= 4 => posted.count(port),
-            _ => self.positions(port..port + 1).len(),
-        }
-    }
-
-    #[inline]
-    fn positions(self, ports: Range<u32>) -> Range<usize> {
-        match self {
-            Self::InboxRef(posted) => posted.positions(ports),
-            Self::Listed(bag, _) => {
-                let before = |limit| bag.partition_point(|letter| letter.port < limit);
-                before(ports.start)..before(ports.end)
-            }
-        }
-    }
-}
-
 impl<'a> RawInputs<'a> {
+    #[inline(always)]
     pub(crate) fn listed(
         interface: &'a Interface,
         context: &'a Context,
         bag: &'a [PortMessage<'a>],
     ) -> Self {
-        Self { interface, context, messages: Messages::Listed(bag, &[]) }
+        Self::observing(interface, context, bag, &[])
+    }
+
+    #[inline(always)]
+    pub(crate) fn observing(
+        interface: &'a Interface,
+        context: &'a Context,
+        bag: &'a [PortMessage<'a>],
+        observed: &'a [ObservedMessage<'a>],
+    ) -> Self {
+        Self {
+            interface,
+            context,
+            len: bag.len(),
+            only_port: NONE,
+            messages: Messages::Listed(bag, observed),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn posted(
+        interface: &'a Interface,
+        context: &'a Context,
+        inbox: InboxRef<'a>,
+    ) -> Self {
+        let only_port = inbox.only().map_or(NONE, |only| only.get().spot.port());
+        Self { interface, context, len: inbox.len(), only_port, messages: Messages::Posted(inbox) }
     }
 
     /// The context of the transition.
@@ -66,43 +75,75 @@ impl<'a> RawInputs<'a> {
         self.context
     }
 
-    /// The number of messages on a port, if possible without putting them in order.
-    #[inline(always)]
-    pub(crate) fn count(&self, port: u32) -> usize {
-        match (self.messages, self.interface.inputs) {
-            (Messages::InboxRef(posted), 1) => posted.len(),
-            (messages, inputs) => messages.count(port, inputs),
-        }
-    }
-
     /// Where the messages of these ports stand in the ordered input.
     #[inline(always)]
     pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
-        self.messages.positions(ports)
+        match self.only_port {
+            NONE => self.search(ports),
+            port => 0..usize::from(ports.contains(&port)),
+        }
     }
 
-    #[inline(always)]
+    #[inline(never)]
+    fn search(&self, ports: Range<u32>) -> Range<usize> {
+        let before = |limit| match &self.messages {
+            _ if limit == 0 => 0,
+            _ if limit == self.interface.inputs => self.len,
+            Messages::Posted(inbox) => {
+                inbox.ordered().partition_point(|it| it.get().spot.port() < limit)
+            }
+            Messages::Listed(bag, _) => bag.partition_point(|it| it.port < limit),
+        };
+        before(ports.start)..before(ports.end)
+    }
+
+    /// The message at a position, with its port.
+    #[inline(never)]
     pub(crate) fn get<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
-        match self.messages {
-            Messages::InboxRef(posted) => posted.get(position),
+        match &self.messages {
+            Messages::Posted(inbox) => {
+                let Delivery { spot, message, .. } = inbox.ordered().get(position)?.get();
+                Some((spot.port(), inbox.post.store.get(message)?))
+            }
             Messages::Listed(bag, _) => {
-                let letter = bag.get(position)?;
-                Some((letter.port, letter.content.downcast_ref()?))
+                let message = bag.get(position)?;
+                Some((message.port, message.content.downcast_ref()?))
+            }
+        }
+    }
+
+    /// Folds the messages at these positions, and looks their buffer up only once.
+    #[inline(always)]
+    pub(crate) fn fold<T: Message, B>(
+        &self,
+        positions: Range<usize>,
+        first: B,
+        fold: impl FnMut(B, &'a T) -> B,
+    ) -> B {
+        match &self.messages {
+            _ if positions.is_empty() => first,
+            Messages::Posted(inbox) => {
+                let deliveries = &inbox.ordered()[positions];
+                let read = inbox.post.store.reader(deliveries[0].get().message);
+                deliveries.iter().filter_map(|it| read(it.get().message)).fold(first, fold)
+            }
+            Messages::Listed(..) => {
+                positions.filter_map(|at| Some(self.get(at)?.1)).fold(first, fold)
             }
         }
     }
 
     /// The whole input, in order.
     pub(crate) fn messages(&self) -> Vec<PortMessage<'a>> {
-        match self.messages {
-            Messages::InboxRef(posted) => posted.messages(),
+        match &self.messages {
+            Messages::Posted(inbox) => inbox.messages().collect(),
             Messages::Listed(bag, _) => bag.to_vec(),
         }
     }
 
     pub(crate) fn observed(&self) -> &'a [ObservedMessage<'a>] {
         match self.messages {
-            Messages::InboxRef(_) => &[],
+            Messages::Posted(_) => &[],
             Messages::Listed(_, observed) => observed,
         }
     }

@@ -8,10 +8,25 @@ use crate::port::{AnyMessage, BufferId, Message};
 use crate::table::grow_to;
 
 /// A reference to a message in a [`Store`], with the way by which it came.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct MessageId {
-    buffer: BufferId,
-    position: u32,
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub(crate) struct MessageId(u64);
+
+impl MessageId {
+    #[inline(always)]
+    fn new(buffer: BufferId, position: usize) -> Self {
+        Self(u64::from(buffer.0) << 32 | position as u64)
+    }
+
+    #[inline(always)]
+    fn buffer(self) -> BufferId {
+        BufferId((self.0 >> 32) as u32)
+    }
+
+    #[inline(always)]
+    fn position(self) -> u32 {
+        self.0 as u32
+    }
 }
 
 /// A stretch of a message's way, from one junction to the next.
@@ -58,12 +73,18 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    /// Whether [`Self::put`] is quick, since a message of the type has been put before.
+    #[inline(always)]
+    pub(crate) fn has(&self, buffer: BufferId) -> bool {
+        matches!(self.buffers.get(buffer.0 as usize), Some(Some(_)))
+    }
+
     #[inline(always)]
     pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> MessageId {
         let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
             // Messages without content are all alike, so the first ever sent serves for all.
             Some(Some(_)) if size_of::<T>() == 0 && !needs_drop::<T>() => {
-                return MessageId { buffer, position: 0 };
+                return MessageId::new(buffer, 0);
             }
             Some(Some(erased)) => &mut **erased,
             _ => return self.put_first(buffer, message),
@@ -77,9 +98,9 @@ impl Store {
                 self.untidy = true;
             }
         }
-        let position = typed.messages.len() as u32;
+        let position = typed.messages.len();
         typed.messages.push(message);
-        MessageId { buffer, position }
+        MessageId::new(buffer, position)
     }
 
     #[cold]
@@ -91,13 +112,13 @@ impl Store {
             self.to_drop.push(buffer);
             self.untidy = true;
         }
-        MessageId { buffer, position: 0 }
+        MessageId::new(buffer, 0)
     }
 
     pub(crate) fn put_any(&mut self, message: AnyMessage<'static>) -> MessageId {
         self.any_messages.push(message);
         self.untidy = true;
-        MessageId { buffer: BufferId::ANY, position: self.any_messages.len() as u32 - 1 }
+        MessageId::new(BufferId::ANY, self.any_messages.len() - 1)
     }
 
     /// The message `before` after a stretch of this rank, on which it may have been mapped to `after`.
@@ -105,12 +126,12 @@ impl Store {
     pub(crate) fn put_hop(&mut self, rank: u64, before: MessageId, after: MessageId) -> MessageId {
         self.hops.push(Hop { rank, before, content: self.content(after) });
         self.untidy = true;
-        MessageId { buffer: BufferId::HOPS, position: self.hops.len() as u32 - 1 }
+        MessageId::new(BufferId::HOPS, self.hops.len() - 1)
     }
 
     #[inline]
     fn hop(&self, stored: MessageId) -> Option<&Hop> {
-        (stored.buffer == BufferId::HOPS).then(|| &self.hops[stored.position as usize])
+        (stored.buffer() == BufferId::HOPS).then(|| &self.hops[stored.position() as usize])
     }
 
     #[inline]
@@ -133,7 +154,8 @@ impl Store {
 
     #[inline]
     pub(crate) fn get<T: Message>(&self, stored: MessageId) -> Option<&T> {
-        let MessageId { buffer, position } = self.content(stored);
+        let content = self.content(stored);
+        let (buffer, position) = (content.buffer(), content.position());
         match self.buffers.get(buffer.0 as usize) {
             Some(Some(buffer)) => (&**buffer as &dyn Any)
                 .downcast_ref::<TypedBuffer<T>>()?
@@ -143,12 +165,42 @@ impl Store {
         }
     }
 
-    pub(crate) fn any(&self, stored: MessageId) -> AnyMessage<'_> {
-        let MessageId { buffer, position } = self.content(stored);
-        AnyMessage::Borrowed(match self.buffers.get(buffer.0 as usize) {
+    pub(crate) fn any(&self, stored: MessageId) -> &dyn Message {
+        let content = self.content(stored);
+        let (buffer, position) = (content.buffer(), content.position());
+        match self.buffers.get(buffer.0 as usize) {
             Some(Some(buffer)) => buffer.message(position),
             _ => &*self.any_messages[position as usize],
-        })
+        }
+    }
+
+    /// A quicker [`Self::get`] for messages that are likely to share a buffer with this one.
+    #[inline(always)]
+    pub(crate) fn reader<'a, T: Message>(
+        &'a self,
+        like: MessageId,
+    ) -> impl Fn(MessageId) -> Option<&'a T> {
+        let erased = self.buffers.get(like.buffer().0 as usize).and_then(Option::as_deref);
+        let typed = erased.and_then(|it| (it as &dyn Any).downcast_ref::<TypedBuffer<T>>());
+        let messages = typed.map_or(&[][..], |typed| &typed.messages);
+        // An id in another buffer lies far out of range.
+        let first = MessageId::new(like.buffer(), 0).0;
+        move |id| {
+            let position = usize::try_from(id.0.wrapping_sub(first)).unwrap_or(usize::MAX);
+            messages.get(position).or_else(|| self.get_rarely(id))
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn get_rarely<T: Message>(&self, id: MessageId) -> Option<&T> {
+        self.get(id)
+    }
+
+    /// Whether some message of this step has a way to be compared.
+    #[inline]
+    pub(crate) fn has_hops(&self) -> bool {
+        !self.hops.is_empty()
     }
 
     /// Counts the steps.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::mail::{Inbox, Outlets, Post};
+use crate::mail::{Inbox, Post};
 use crate::port::Interface;
 use crate::schedule::Queue;
-use crate::table::Index;
+use crate::table::{Index, push_quickly};
 use crate::time::{PastTime, Time};
 
 /// A component's ports and times.
@@ -13,7 +13,8 @@ pub struct StepRow {
     pub(crate) interface: Arc<Interface>,
     pub(crate) last: PastTime,
     pub(crate) next: Time,
-    pub(crate) outlets: Outlets,
+    /// The outlet of its first output.
+    pub(crate) outlets: u32,
 }
 
 /// What is yet to happen: the messages of this step, and the timers.
@@ -25,26 +26,32 @@ pub struct Agenda {
 }
 
 impl Agenda {
+    /// It is a call of its own so that a turn ends with it, and needs few registers.
+    #[inline(never)]
+    fn enqueue(&mut self, time: Time, index: Index) {
+        self.queue.push(time, index);
+    }
+
     #[inline(always)]
     pub(crate) fn reschedule(
         &mut self,
-        station: &mut StepRow,
+        step: &mut StepRow,
         index: Index,
         now: Time,
         advance: Time,
     ) {
-        station.last = PastTime::at(now);
+        step.last = PastTime::at(now);
         if !advance.is_finite() {
-            station.next = Time::INFINITY;
+            step.next = Time::INFINITY;
         } else if advance.is(Time::ZERO) {
-            station.next = now;
+            step.next = now;
             self.post.inboxes[index as usize] = Inbox::EXPECTING;
-            self.ready.push(index);
+            push_quickly(&mut self.ready, index);
         } else {
             let next = now.later_by(advance);
-            if !next.is(station.next) {
-                station.next = next;
-                self.queue.push(next, index);
+            if !next.is(step.next) {
+                step.next = next;
+                self.enqueue(next, index);
             }
         }
     }

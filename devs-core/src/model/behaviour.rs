@@ -1,7 +1,5 @@
 //! A model with a state of its own, as the engines see it.
 
-mod turn;
-
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 
@@ -120,31 +118,32 @@ pub trait Behaviour: Any + Send {
         0
     }
 
-    #[doc(hidden)]
-    fn post_output(&self, station: &StepRow, agenda: &mut Agenda, context: &Context) {
-        turn::post_output(self, station, agenda, context);
-    }
-
-    #[doc(hidden)]
-    fn act_alone(
-        &mut self,
-        station: &mut StepRow,
-        agenda: &mut Agenda,
-        context: &Context,
-        index: u32,
-    ) -> bool {
-        turn::act_alone(self, station, agenda, context, index)
-    }
-
+    /// An atomic model's turn on the fast engine: it makes the transition, empties the inbox and sets
+    /// the timer. It is compiled anew for each type, so that the engine's work and the model's melt
+    /// into each other behind one dynamic call.
     #[doc(hidden)]
     fn take_turn(
         &mut self,
-        station: &mut StepRow,
+        step: &mut StepRow,
         agenda: &mut Agenda,
         context: &Context,
         index: u32,
         imminent: bool,
     ) {
-        turn::take_turn(self, station, agenda, context, (index, imminent));
+        let (now, interface) = (context.now(), &*step.interface);
+        let inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
+        let advance = if inbox.count() == 0 {
+            let inputs = RawInputs::listed(interface, context, &[]);
+            self.transition(Transition::Internal, step.last.saturating_elapsed(now), &inputs)
+        } else {
+            agenda.post.make_bag(inbox);
+            let inputs = RawInputs::posted(interface, context, agenda.post.read(index, inbox));
+            if imminent {
+                self.transition(Transition::Confluent, step.last.saturating_elapsed(now), &inputs)
+            } else {
+                self.transition(Transition::External, step.last.elapsed(now), &inputs)
+            }
+        };
+        agenda.reschedule(step, index, now, advance);
     }
 }

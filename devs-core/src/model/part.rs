@@ -256,6 +256,13 @@ impl PartRef<'_> {
     }
 }
 
+impl Parts {
+    /// The parts with their members' numbers.
+    pub(crate) fn into_members(mut self) -> impl Iterator<Item = (u32, Part)> {
+        (0..).zip(std::mem::take(&mut self.0)).filter_map(|(member, part)| Some((member, part?)))
+    }
+}
+
 impl Members for Parts {
     fn insert(&mut self, member: u32, part: Part) {
         *grow_to(&mut self.0, member) = Some(part);

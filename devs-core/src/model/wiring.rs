@@ -148,6 +148,10 @@ impl Wiring {
         self.members.get(member as usize)?.as_ref()
     }
 
+    pub(crate) fn has_member(&self, member: u32) -> bool {
+        self.member(member).is_some()
+    }
+
     /// The name of a member; the coupled model itself has none.
     pub(crate) fn name(&self, member: u32) -> &str {
         self.member(member).map_or("", |member| &member.name)

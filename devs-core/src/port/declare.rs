@@ -1,5 +1,7 @@
 //! The macro that declares a model's ports.
 
+use super::interface::Direction;
+
 /// Declares the ports of a model type.
 ///
 /// Each port becomes a constant of the type, as in `Router::job`, and a field of its
@@ -55,6 +57,9 @@ macro_rules! __ports {
         const _: () = {
             enum __Position { $($port),* }
 
+            const __SHAPES: [($crate::Direction, bool); <[&str]>::len(&[$(stringify!($port)),*])] =
+                [$(($crate::__port!(direction $direction), $crate::__port!(is_array $([$($size)+])?))),*];
+
             #[derive(Clone, Copy)]
             pub struct PortsOfComponent<$($port),*> { $(pub $port: $port),* }
 
@@ -79,6 +84,9 @@ macro_rules! __ports {
                 type Ends = PortsOfComponent<$(
                     $crate::__port!(type $([$($size)+])? $crate::__port!(outside $direction $message))
                 ),*>;
+
+                const __FIXED_NUMBERS: &'static [Option<u32>] = &$crate::seam::fixed_numbers(__SHAPES);
+                const __HAS_ONE_INPUT: bool = $crate::seam::has_one_input(&__SHAPES);
 
                 #[inline]
                 fn __ends(component: $crate::ComponentKey) -> Self::Ends {
@@ -148,6 +156,8 @@ macro_rules! __port {
     (outside out $message:ty) => { $crate::ComponentOutput<$message> };
     (direction in) => { $crate::Direction::Input };
     (direction out) => { $crate::Direction::Output };
+    (is_array) => { false };
+    (is_array $size:tt) => { true };
     (type [$($size:tt)+] $port:ty) => { $crate::PortArray<$port> };
     (type $port:ty) => { $port };
     (value [$($size:tt)+] $port:expr) => { $crate::PortArray::__new($port) };
@@ -177,6 +187,32 @@ macro_rules! __port {
         }
     };
     ($($mistake:tt)*) => { compile_error!("a port starts with `in` or `out`") };
+}
+
+/// Given the direction of each declaration and whether it is an array, the numbers of the single
+/// ports that no array comes before.
+#[doc(hidden)]
+pub const fn fixed_numbers<const N: usize>(shapes: [(Direction, bool); N]) -> [Option<u32>; N] {
+    let (mut numbers, mut next, mut at) = ([None; N], [Some(0); 2], 0);
+    while at < N {
+        let (direction, is_array) = (shapes[at].0 as usize, shapes[at].1);
+        numbers[at] = if is_array { None } else { next[direction] };
+        next[direction] = if let Some(number) = numbers[at] { Some(number + 1) } else { None };
+        at += 1;
+    }
+    numbers
+}
+
+#[doc(hidden)]
+pub const fn has_one_input(shapes: &[(Direction, bool)]) -> bool {
+    let (mut inputs, mut at) = (0, 0);
+    while at < shapes.len() {
+        if let (Direction::Input, is_array) = shapes[at] {
+            inputs += if is_array { 2 } else { 1 };
+        }
+        at += 1;
+    }
+    inputs == 1
 }
 
 /// Clones a model if its type is `Clone`: the inherent method wins where its bound holds, and

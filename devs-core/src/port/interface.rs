@@ -217,11 +217,9 @@ impl Interface {
 
     /// Like [`Self::resolve`], for a port that a running model names. Its type vouches for the key's tag.
     #[inline(always)]
-    pub(crate) fn own_port(&self, key: PortKey, context: &Context) -> Option<(BufferId, u32)> {
+    pub(crate) fn own_port(&self, key: PortKey, context: &Context) -> Option<u32> {
         match self.declarations.get(key.declaration as usize) {
-            Some(found) if key.element < found.len => {
-                Some((found.buffer, found.first + key.element))
-            }
+            Some(found) if key.element < found.len => Some(found.first + key.element),
             _ => {
                 self.report_missing(key.declaration, key.element, context);
                 None
@@ -246,6 +244,7 @@ impl Interface {
     }
 
     /// The inverse of [`Self::resolve`].
+    #[inline]
     pub(crate) fn key(&self, direction: Direction, port: u32) -> PortKey {
         let positions = &self.positions[direction as usize];
         let first = |position: u32| self.declarations[position as usize].first;

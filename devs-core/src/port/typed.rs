@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::interface::{Declaration, Interface, PortKey};
 use super::key::ComponentKey;
 use super::message::Message;
+use crate::error::Context;
 
 /// A type with ports. Implement it with [`ports!`](crate::ports).
 #[diagnostic::on_unimplemented(
@@ -27,6 +28,14 @@ pub trait Ports: Send + Sized + 'static {
     /// The fields that a [`Handle`](crate::Handle) dereferences to.
     #[doc(hidden)]
     type Ends: Copy + Send + Sync;
+
+    /// For each declaration, the number of its port if that is the same in every model of the type.
+    #[doc(hidden)]
+    const __FIXED_NUMBERS: &'static [Option<u32>] = &[];
+
+    /// Whether every model of the type has just one input.
+    #[doc(hidden)]
+    const __HAS_ONE_INPUT: bool = false;
 
     #[doc(hidden)]
     fn __ends(component: ComponentKey) -> Self::Ends;
@@ -64,6 +73,19 @@ impl Ports for () {
 
     fn __interface(&self) -> Arc<Interface> {
         Interface::of::<(), 0>([], Vec::new)
+    }
+}
+
+/// The number of a port that a running `M` names, unless it is missing. For most ports that is a constant.
+#[inline(always)]
+pub(crate) fn own_port<M: Ports>(
+    interface: &Interface,
+    key: PortKey,
+    context: &Context,
+) -> Option<u32> {
+    match M::Interface::__FIXED_NUMBERS.get(key.declaration as usize) {
+        Some(&Some(number)) if key.element == 0 => Some(number),
+        _ => interface.own_port(key, context),
     }
 }
 

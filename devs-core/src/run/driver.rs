@@ -158,7 +158,7 @@ pub fn place_of(component: Component<'_>) -> Place {
 
 /// The erased model of a component, unless that is a static coupled model.
 pub fn behaviour_of(component: Component<'_>) -> Option<&dyn Behaviour> {
-    component.node().contents.behaviour
+    component.contents().behaviour
 }
 
 /// The function on a coupling, if it has one and both its ports carry `T`.

@@ -129,12 +129,17 @@ pub enum Event<'a> {
 pub(crate) struct Observers(pub(crate) Vec<Box<dyn Observer>>);
 
 impl Observers {
+    #[inline]
     pub(crate) fn any(&self) -> bool {
         !self.0.is_empty()
     }
 
+    #[inline(always)]
     pub(crate) fn tell(&mut self, now: Time, event: &Event) -> Result<(), Error> {
-        self.0.iter_mut().try_for_each(|observer| Self::call(|| observer.event(now, event)))
+        for observer in &mut self.0 {
+            Self::call(|| observer.event(now, event))?;
+        }
+        Ok(())
     }
 
     pub(crate) fn call(method: impl FnOnce() -> Result<(), BoxError>) -> Result<(), Error> {

@@ -20,7 +20,7 @@ pub use snapshot::{Fresh, Progress, Snapshot};
 
 use super::driver::{Driver, World, make_driver};
 use super::observer::{Event, Observers};
-use crate::engine::{Clock, Component, Disorder, Executor, Fast, RootCoordinator};
+use crate::engine::{Actor, Clock, Component, Disorder, Executor, Fast, Place, RootCoordinator};
 use crate::error::{Error, ErrorKind};
 use crate::model::{
     DriverFactory, Formalism, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Model, Origin, Part, Rules,
@@ -61,12 +61,17 @@ pub struct Simulation {
     /// Injected messages by time, and then in the order of injection.
     inputs: BTreeMap<(Time, u64), PortMessage<'static>>,
     injected: u64,
+    /// Those of this step, until they are delivered.
+    due_inputs: Vec<PortMessage<'static>>,
     recorders: Vec<Box<dyn boundary::Recorder>>,
     observers: Observers,
     driver: Option<Box<dyn Driver>>,
     /// A configured driver, until a model needs one.
     spare_driver: Option<Box<dyn Driver>>,
     phase: Phase,
+    /// The components that act in this step, and room for their places.
+    actors: Vec<Actor>,
+    places: Vec<Place>,
     origin: Origin,
 }
 
@@ -126,11 +131,14 @@ impl Simulation {
             clock,
             inputs,
             injected,
+            due_inputs: Vec::new(),
             recorders,
             observers,
             driver,
             spare_driver,
             phase,
+            actors: Vec::new(),
+            places: Vec::new(),
             origin,
         };
         simulation.attempt(|simulation| simulation.need_driver(summary.driver))?;
@@ -138,11 +146,13 @@ impl Simulation {
     }
 
     /// The time on the clock.
+    #[inline]
     pub fn now(&self) -> Time {
         self.clock.now
     }
 
     /// The number of steps completed so far.
+    #[inline]
     pub fn steps(&self) -> u64 {
         self.clock.steps
     }
@@ -176,6 +186,7 @@ impl Simulation {
     }
 
     /// Calls the driver, if there is one.
+    #[inline]
     fn drive<R: Default>(
         &mut self,
         call: impl FnOnce(&mut dyn Driver, &mut World) -> Result<R, Error>,
@@ -189,21 +200,25 @@ impl Simulation {
     }
 
     /// Does work whose failure ends the run.
+    #[inline]
     fn attempt<R>(&mut self, work: impl FnOnce(&mut Self) -> Result<R, Error>) -> Result<R, Error> {
         if let Phase::Failed(error) = &self.phase {
             return Err(error.clone());
         }
-        work(self).map_err(|error| {
-            let error = self.complete(error);
-            if error.kind() != ErrorKind::Observer {
-                // The run's own error matters more than a failure to report it.
-                let _ = self
-                    .observers
-                    .tell(error.time().unwrap_or(self.clock.now), &Event::Failed { error: &error });
-            }
-            self.phase = Phase::Failed(error.clone());
-            error
-        })
+        work(self).map_err(|error| self.fail(error))
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        let error = self.complete(error);
+        if error.kind() != ErrorKind::Observer {
+            // The run's own error matters more than a failure to report it.
+            let _ = self
+                .observers
+                .tell(error.time().unwrap_or(self.clock.now), &Event::Failed { error: &error });
+        }
+        self.phase = Phase::Failed(error.clone());
+        error
     }
 
     /// Adds the top model's name and the time to an error.
@@ -213,6 +228,7 @@ impl Simulation {
 }
 
 /// Borrows only the fields that a [`Component`] needs.
+#[inline]
 fn top<'a>(engine: &'a dyn Executor, top_name: &'a str) -> Component<'a> {
     Component { engine, top_name, place: engine.top() }
 }

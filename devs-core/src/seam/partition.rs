@@ -1,7 +1,9 @@
 //! What a run needs whose model is shared out among several processes.
 
+use crate::error::Error;
 use crate::port::{ComponentKey, ComponentPort, Handle, Ports, Scope};
 use crate::run::Simulation;
+use crate::time::Time;
 
 /// A handle that fits no coupled model, for a component that another process builds.
 pub fn foreign_handle<M: Ports>() -> Handle<M> {
@@ -29,4 +31,9 @@ pub fn share_instant(simulation: &mut Simulation, steps: u64) {
 /// The steps completed at the present time. One that failed does not count.
 pub fn steps_at_now(simulation: &Simulation) -> u64 {
     simulation.clock.cascade_steps()
+}
+
+/// Like [`Simulation::run_until`], but the clock stays at the last step unless state events may come.
+pub fn run_events_until(simulation: &mut Simulation, horizon: Time) -> Result<(), Error> {
+    simulation.run_events_until(horizon)
 }

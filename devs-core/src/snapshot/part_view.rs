@@ -33,7 +33,7 @@ impl<'a> PartView<'a> {
 
     fn contents(self) -> PartRef<'a> {
         match self.0 {
-            Source::Running(component, _) => component.node().contents,
+            Source::Running(component, _) => component.contents(),
             Source::Held(part) => part.contents(),
         }
     }
@@ -52,7 +52,7 @@ impl<'a> PartView<'a> {
         self.behaviour()?;
         let timer = match self.0 {
             Source::Running(component, now) => {
-                Timing::at(now, component.node().last, component.next_time())
+                Timing::at(now, component.engine.times(component.place).0, component.next_time())
             }
             Source::Held(part) => part.timer,
         };

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::{TOP, TreeRow, group};
+use super::{TOP, TreeRow, coupled};
 use crate::error::Error;
 use crate::model::{OWN, Wiring};
 use crate::table::{Index, NONE, grow_to};
@@ -41,26 +41,25 @@ fn merges(wiring: &Wiring) -> bool {
     wiring.editable.is_none() && wiring.select.function.is_none()
 }
 
-fn wiring(entries: &[TreeRow], index: Index) -> Option<&Wiring> {
-    entries[index as usize].group.as_ref().map(|group| &group.wiring)
+fn wiring(tree: &[TreeRow], index: Index) -> Option<&Wiring> {
+    tree[index as usize].coupled.as_ref().map(|coupled| &coupled.wiring)
 }
 
 impl Choice {
     /// Gives the components of a new island their domains and ranks.
-    pub(super) fn enrol(&mut self, entries: &[TreeRow], root: Index) {
+    pub(super) fn enrol(&mut self, tree: &[TreeRow], root: Index) {
         let mut rank = 0;
-        let mut waiting = vec![(root, entries[root as usize].parent, false)];
+        let mut waiting = vec![(root, tree[root as usize].parent, false)];
         while let Some((index, domain, in_merged)) = waiting.pop() {
             rank += 1;
             *grow_to(&mut self.standings, 2 * index + 1) =
                 Standing { domain: index, rank: 0, waiting: false };
             self.standings[2 * index as usize] = Standing { domain, rank, waiting: false };
-            if let Some(wiring) = wiring(entries, index).filter(|wiring| wiring.editable.is_none())
-            {
+            if let Some(wiring) = wiring(tree, index).filter(|wiring| wiring.editable.is_none()) {
                 let domain = if in_merged && merges(wiring) { domain } else { index };
                 let mut members: Vec<_> = wiring.members().collect();
                 members.sort_by_key(|&member| Reverse(wiring.rank(member)));
-                let children = &group(entries, index).children;
+                let children = &coupled(tree, index).children;
                 waiting.extend(
                     members
                         .iter()
@@ -84,16 +83,15 @@ impl Choice {
     }
 
     /// Makes an imminent component wait for its turn.
-    pub(super) fn enter(&mut self, entries: &[TreeRow], index: Index) {
-        let mut contender = 2 * index + u32::from(entries[index as usize].group.is_some());
+    pub(super) fn enter(&mut self, tree: &[TreeRow], index: Index) {
+        let mut contender = 2 * index + u32::from(tree[index as usize].coupled.is_some());
         loop {
             let standing = &mut self.standings[contender as usize];
             if std::mem::replace(&mut standing.waiting, true) || standing.domain == NONE {
                 return;
             }
-            if let Some(wiring) = wiring(entries, standing.domain).filter(|wiring| !merges(wiring))
-            {
-                standing.rank = wiring.rank(member(entries, contender));
+            if let Some(wiring) = wiring(tree, standing.domain).filter(|wiring| !merges(wiring)) {
+                standing.rank = wiring.rank(member(tree, contender));
             }
             let domain = self.domains.entry(standing.domain).or_default();
             domain.heap.push(Reverse((standing.rank, contender)));
@@ -125,27 +123,27 @@ impl Choice {
     }
 
     /// Ranks the contenders of a dynamic model anew, after its `select` has changed.
-    pub(super) fn rerank(&mut self, entries: &[TreeRow], index: Index) {
+    pub(super) fn rerank(&mut self, tree: &[TreeRow], index: Index) {
         let contenders = self.contenders(index);
         let Some(domain) = self.domains.get_mut(&index) else { return };
         domain.heap.clear();
         for contender in contenders {
-            let rank = group(entries, index).wiring.rank(member(entries, contender));
+            let rank = coupled(tree, index).wiring.rank(member(tree, contender));
             self.standings[contender as usize].rank = rank;
             domain.heap.push(Reverse((rank, contender)));
         }
     }
 
     /// The component whose turn it is. An error comes with the model whose `select` failed.
-    pub(super) fn choose(&mut self, entries: &[TreeRow]) -> Result<Index, (Index, Error)> {
+    pub(super) fn choose(&mut self, tree: &[TreeRow]) -> Result<Index, (Index, Error)> {
         let mut index = TOP;
-        while let Some(wiring) = wiring(entries, index) {
+        while let Some(wiring) = wiring(tree, index) {
             let contender = if wiring.select.function.is_some() {
                 let members =
-                    self.contenders(index).into_iter().map(|contender| member(entries, contender));
+                    self.contenders(index).into_iter().map(|contender| member(tree, contender));
                 match wiring.choose(members.collect()).map_err(|error| (index, error))? {
                     OWN => 2 * index + 1,
-                    member => 2 * group(entries, index).children[member as usize],
+                    member => 2 * coupled(tree, index).children[member as usize],
                 }
             } else {
                 self.first(index)
@@ -185,6 +183,6 @@ fn holds(standings: &[Standing], domain: Index, (rank, contender): (u64, Contend
     standing.waiting && standing.domain == domain && standing.rank == rank
 }
 
-fn member(entries: &[TreeRow], contender: Contender) -> u32 {
-    if contender % 2 == 1 { OWN } else { entries[contender as usize / 2].member }
+fn member(tree: &[TreeRow], contender: Contender) -> u32 {
+    if contender % 2 == 1 { OWN } else { tree[contender as usize / 2].member }
 }

@@ -1,13 +1,16 @@
 //! The fast engine as [`Simulation`](crate::Simulation) drives it.
 
-use super::{Fast, TOP, group};
+use std::cmp::Reverse;
+
+use super::{Fast, TOP, coupled};
 use crate::engine::clock::Clock;
-use crate::engine::executor::{ComponentData, Executor, Place};
+use crate::engine::executor::{Actor, Executor, Goal, Halt, MessageVisitor, Place};
 use crate::error::Error;
-use crate::model::{Behaviour, Changes, OWN, Transition};
-use crate::port::{ComponentId, PortMessage, Scope};
+use crate::mail::InboxRef;
+use crate::model::{Behaviour, Changes, OWN, PartRef, StepRow, Transition};
+use crate::port::{ComponentId, Direction, PortMessage, Scope};
 use crate::table::{Index, NONE};
-use crate::time::Time;
+use crate::time::{PastTime, Time};
 
 fn place(index: Index) -> Place {
     Place(index.into())
@@ -19,37 +22,37 @@ impl Executor for Fast {
     }
 
     fn select(&mut self, now: Time) -> Result<(), Error> {
-        self.executives.clear();
-        self.kept.clear();
         // A driver may have woken components since the last look at the queue.
         if self.ready_needs_check {
             self.check_ready();
+            self.agenda.queue.least(|index| self.rows[index as usize].step.next);
         }
-        self.agenda.queue.least(|index| self.slots[index as usize].station.next);
         self.choose(now)
     }
 
     fn collect(&mut self, keep: bool) -> Result<(), Error> {
+        self.agenda.post.start_log(keep);
         #[cfg(feature = "threads")]
-        let done = self.collect_on_threads(keep)?;
+        let done = self.collect_on_threads()?;
         #[cfg(not(feature = "threads"))]
         let done = false;
         if !done {
-            self.collect_here(keep)?;
+            self.guard(Self::post_outputs)?;
         }
-        (0..self.executives.len())
-            .try_for_each(|position| self.list_outputs(self.executives[position], keep))?;
-        self.relay(0)
+        self.finish_collecting()
     }
 
-    fn deliver(&mut self, inputs: Vec<PortMessage<'static>>) -> Result<(), Error> {
-        let relayed = self.agenda.post.pending.len();
-        let entrance = self.entrance(TOP);
-        inputs.into_iter().for_each(|letter| self.agenda.post.forward(entrance, letter));
-        self.relay(relayed)
+    fn deliver(&mut self, inputs: &mut Vec<PortMessage<'static>>) -> Result<(), Error> {
+        if inputs.is_empty() { Ok(()) } else { self.inject(inputs) }
     }
 
     fn transition(&mut self) -> Result<usize, Error> {
+        if self.executives.len() > 1 {
+            let tree = &self.tree;
+            self.executives.sort_unstable_by_key(|&host| {
+                (coupled(tree, host).depth, Reverse(tree[host as usize].id))
+            });
+        }
         #[cfg(feature = "threads")]
         if let Some(count) = self.transition_on_threads()? {
             return Ok(count);
@@ -57,65 +60,82 @@ impl Executor for Fast {
         self.guard(Self::make_transitions)
     }
 
-    fn executives(&self) -> Vec<Place> {
-        self.executives.iter().copied().map(place).collect()
+    fn next_executive(&mut self) -> Option<Place> {
+        self.executives.pop().map(place)
     }
 
     fn restructure(&mut self, place: Place) -> Result<Changes, Error> {
         self.execute(place.0 as Index)
     }
 
-    fn acting(&self) -> Vec<(Place, Transition)> {
-        let atomics = self.acting_atomics().into_iter();
-        let executives = self.executives.iter().map(|&index| (index, self.own_transition(index)));
-        atomics.chain(executives).map(|(index, kind)| (place(index), kind)).collect()
-    }
-
-    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>> {
-        if self.entries[place.0 as usize].group.is_none() {
-            return self.agenda.post.posted(place.0 as Index).messages();
+    fn acting(&mut self, actors: &mut Vec<Actor>) {
+        for &host in &self.executives {
+            actors.push(Actor { is_atomic: false, ..self.actor(host, self.own_transition(host)) });
         }
-        let own = self
-            .sorted_mail(place.0 as Index)
-            .into_iter()
-            .filter(|arrival| arrival.watch.end.member == OWN);
-        own.map(|arrival| PortMessage {
-            port: arrival.watch.end.port,
-            content: self.agenda.post.store.any(arrival.message),
-        })
-        .collect()
+        self.list_atomics(actors);
     }
 
-    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>> {
-        self.kept.get(&(place.0 as Index)).cloned().unwrap_or_default()
+    fn visit_messages(
+        &self,
+        place: Place,
+        direction: Direction,
+        visit: &mut MessageVisitor,
+    ) -> Result<(), Error> {
+        let (index, post) = (place.0 as Index, &self.agenda.post);
+        let row = &self.rows[index as usize];
+        let StepRow { interface, outlets, .. } = &row.step;
+        let mut visit = |port, message| visit(interface, port, post.store.any(message));
+        if direction == Direction::Output {
+            let sent = &post.log[post.log.partition_point(|it| it.0 < *outlets)..];
+            let mut own = sent.iter().take_while(|it| it.0 - outlets < interface.outputs);
+            own.try_for_each(|&(outlet, _, message)| visit(outlet - outlets, message))
+        } else if row.model.is_some() {
+            self.input(index)
+                .ordered()
+                .iter()
+                .try_for_each(|it| visit(it.get().spot.port(), it.get().message))
+        } else {
+            let mut own =
+                self.sorted_mail(index).into_iter().filter(|it| it.watch.end.member == OWN);
+            own.try_for_each(|it| visit(it.watch.end.port, it.message))
+        }
+    }
+
+    fn has_top_outputs(&self) -> bool {
+        !self.agenda.post.departed.is_empty()
     }
 
     fn top_outputs(&self) -> Vec<PortMessage<'_>> {
-        let mut bags = self.agenda.post.departed.clone();
-        self.agenda.post.order(&mut bags);
-        self.agenda.post.messages(&bags)
+        let post = &self.agenda.post;
+        let mut bags = post.departed.clone();
+        post.order(&mut bags);
+        bags.into_iter().map(|delivery| post.message(delivery)).collect()
     }
 
     fn top(&self) -> Place {
         place(TOP)
     }
 
-    fn node(&self, at: Place) -> ComponentData<'_> {
-        let (slot, entry) = (&self.slots[at.0 as usize], &self.entries[at.0 as usize]);
-        let parent = (entry.parent != NONE).then(|| (place(entry.parent), entry.member));
-        let depth = parent.map_or(0, |_| group(&self.entries, entry.parent).depth + 1);
-        ComponentData {
-            id: entry.id,
-            parent,
-            depth,
-            contents: self.contents(at.0 as Index),
-            last: slot.station.last,
-            next: slot.station.next,
-        }
+    fn id(&self, place: Place) -> ComponentId {
+        self.tree[place.0 as usize].id
+    }
+
+    fn parent(&self, at: Place) -> Option<(Place, u32)> {
+        let row = &self.tree[at.0 as usize];
+        (row.parent != NONE).then(|| (place(row.parent), row.member))
+    }
+
+    fn contents(&self, place: Place) -> PartRef<'_> {
+        self.part(place.0 as Index)
+    }
+
+    fn times(&self, place: Place) -> (PastTime, Time) {
+        let step = &self.rows[place.0 as usize].step;
+        (step.last, step.next)
     }
 
     fn child(&self, at: Place, member: u32) -> Place {
-        place(group(&self.entries, at.0 as Index).children[member as usize])
+        place(coupled(&self.tree, at.0 as Index).children[member as usize])
     }
 
     fn owner(&self, scope: Scope) -> Option<Place> {
@@ -132,54 +152,52 @@ impl Executor for Fast {
     }
 
     fn size(&self) -> usize {
-        self.slots.len() - self.vacant.len()
+        self.rows.len() - self.vacant.len()
     }
 
     fn behaviour_mut(&mut self, place: Place) -> Option<&mut dyn Behaviour> {
-        self.slots[place.0 as usize].model.as_deref_mut()
+        match &mut self.rows[place.0 as usize].model {
+            Some(model) => Some(&mut **model),
+            None => self.tree[place.0 as usize].coupled.as_mut()?.executive.as_deref_mut(),
+        }
     }
 
     fn wake(&mut self, place: Place, time: Time) {
-        self.slots[place.0 as usize].station.next = time;
+        self.rows[place.0 as usize].step.next = time;
         self.enqueue(place.0 as Index, time);
         self.ready_needs_check = true;
     }
 
-    fn sprint(
-        &mut self,
-        clock: &mut Clock,
-        horizon: Time,
-        pause_on_output: bool,
-    ) -> Result<(), Error> {
-        if self.dynamic_models > 0 {
-            return Ok(());
-        }
-        self.make_steps(clock, horizon, pause_on_output)
+    fn sprint(&mut self, clock: &mut Clock, goal: &Goal) -> Result<Halt, Error> {
+        self.make_steps(clock, goal)
     }
 }
 
 impl Fast {
-    pub(super) fn collect_here(&mut self, keep: bool) -> Result<(), Error> {
-        if keep {
-            (0..self.imminent.len())
-                .try_for_each(|position| self.list_outputs(self.imminent[position], true))
-        } else {
-            self.guard(Self::post_outputs)
-        }
+    #[inline]
+    pub(super) fn input(&self, index: Index) -> InboxRef<'_> {
+        self.agenda.post.read(index, self.agenda.post.inboxes[index as usize])
     }
 
-    /// In the order in which they make their transitions.
-    pub(super) fn acting_atomics(&self) -> Vec<(Index, Transition)> {
-        let has_input = |index: Index| self.agenda.post.inboxes[index as usize].count() > 0;
-        let mut sorted = self.imminent.clone();
-        sorted.sort_unstable();
-        let receivers =
-            self.agenda.post.receivers.iter().filter(|index| sorted.binary_search(index).is_err());
-        let imminent = self
-            .imminent
-            .iter()
-            .rev()
-            .map(|&index| (index, Transition::of(true, has_input(index))));
-        imminent.chain(receivers.map(|&index| (index, Transition::External))).collect()
+    #[inline]
+    fn actor(&self, index: Index, kind: Transition) -> Actor {
+        let (id, last) = (self.tree[index as usize].id, self.rows[index as usize].step.last);
+        Actor { id, place: place(index), is_atomic: true, kind, last }
+    }
+
+    /// Adds the atomic components that act to a list, and sorts it by id. Their input can then be read.
+    #[inline(always)]
+    pub(super) fn list_atomics(&mut self, actors: &mut Vec<Actor>) {
+        self.agenda.post.make_any_bag();
+        for &index in &self.imminent {
+            actors.push(self.actor(index, Transition::of(true, self.input(index).len() > 0)));
+        }
+        for &index in &self.agenda.post.receivers {
+            // Under Parallel DEVS, one that is due now is listed already.
+            if self.choice.is_some() || !self.rows[index as usize].step.next.is(self.rules.now) {
+                actors.push(self.actor(index, Transition::External));
+            }
+        }
+        actors.sort_unstable_by_key(|actor| actor.id);
     }
 }

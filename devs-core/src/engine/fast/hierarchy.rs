@@ -1,133 +1,159 @@
 //! Takes parts into the engine's tables, and out again.
+//!
+//! An atomic model has an outlet for each output. A dynamic model and the root of an island have
+//! those, and after them one for each input.
 
 use std::collections::VecDeque;
-use std::convert::Infallible;
 use std::mem::take;
 use std::sync::Arc;
 
-use super::routes::Survey;
-use super::{CoupledRow, Fast, ModelRow, TreeRow, group, group_mut};
-use crate::error::Error;
-use crate::mail::{Inbox, Island, Outlets};
-use crate::model::{Members, Part, PartRef, Parts, StepRow, Timing};
+use super::island::Survey;
+use super::{CoupledRow, Fast, ModelRow, TreeRow, coupled, coupled_mut};
+use crate::engine::component::ComponentKind;
+use crate::mail::{Inbox, Island, Route, Spot};
+use crate::model::{Part, PartRef, Parts, StepRow, Timing};
+use crate::port::ComponentId;
 use crate::table::{Index, NONE, grow_to, put};
 use crate::time::{PastTime, Time};
 
-/// An island while its components are installed.
-#[derive(Default)]
-struct Landing {
-    island: u32,
-    outlets: u32,
-    vertices: u32,
-    groups: Vec<Index>,
-    dynamic: Vec<Index>,
-    /// Static coupled models whose components are still to come.
-    open: VecDeque<(Index, Parts)>,
-}
+/// Coupled models whose components are still to come.
+type Unfilled = VecDeque<(Index, Parts)>;
 
 impl Fast {
     /// Starts a prepared part as a member of a dynamic model, or at the top.
     pub(super) fn install(&mut self, part: Part, parent: Index, member: u32) {
-        let mut beyond = Vec::new();
-        self.install_island(part, parent, member, &mut beyond);
-        while let Some((parent, mut parts)) = beyond.pop() {
-            for (member, part) in (0..).zip(take(&mut parts.0)) {
-                if let Some(part) = part {
-                    self.install_island(part, parent, member, &mut beyond);
+        let mut hosts = Unfilled::new();
+        self.install_root(part, parent, member, &mut hosts);
+        while let Some((host, parts)) = hosts.pop_front() {
+            for (member, part) in parts.into_members() {
+                self.install_root(part, host, member, &mut hosts);
+            }
+        }
+    }
+
+    /// Installs all of a part but the components of its dynamic models, which it leaves in `hosts`.
+    fn install_root(&mut self, part: Part, parent: Index, member: u32, hosts: &mut Unfilled) {
+        let (root, parts) = self.install_one(part, parent, member);
+        if self.kinds[root as usize] == ComponentKind::Coupled {
+            self.install_island(root, parts.unwrap_or_default(), hosts);
+        } else {
+            let outlets = self.agenda.post.routes.outlets.allocate(self.own_outlets(root));
+            self.rows[root as usize].step.outlets = outlets.start;
+            if let Some(parts) = parts {
+                self.open_inputs(root);
+                hosts.push_back((root, parts));
+            }
+        }
+        let StepRow { interface, outlets, .. } = &self.rows[root as usize].step;
+        let routes =
+            self.agenda.post.routes.outlets.slice_mut(*outlets..outlets + interface.outputs);
+        for (port, route) in (0..).zip(routes) {
+            let leaving = match parent {
+                NONE => Route::Out(Spot::new(port, 0)),
+                _ => Route::Uncompiled { sender: root, port },
+            };
+            *route = leaving.pack();
+        }
+        if let Some(choice) = &mut self.choice {
+            choice.enrol(&self.tree, root);
+        }
+    }
+
+    fn install_island(&mut self, root: Index, parts: Parts, hosts: &mut Unfilled) {
+        let (first_host, mut statics) = (hosts.len(), vec![root]);
+        let (mut outlets, mut vertices) = (self.own_outlets(root), self.own_outlets(root));
+        let mut open = Unfilled::from([(root, parts)]);
+        while let Some((parent, parts)) = open.pop_front() {
+            for (member, part) in parts.into_members() {
+                let (index, parts) = self.install_one(part, parent, member);
+                let is_static = self.kinds[index as usize] == ComponentKind::Coupled;
+                let counter = if is_static { &mut vertices } else { &mut outlets };
+                self.rows[index as usize].step.outlets = *counter;
+                *counter += self.own_outlets(index);
+                match parts {
+                    Some(parts) if is_static => {
+                        statics.push(index);
+                        open.push_back((index, parts));
+                    }
+                    Some(parts) => hosts.push_back((index, parts)),
+                    None => {}
                 }
             }
         }
+        let (rows, tree, kinds) = (&self.rows, &self.tree, &self.kinds);
+        let routes =
+            Survey { rows, tree, kinds, root, statics: &statics, outlets, vertices }.compile();
+        if tree[root as usize].parent == NONE {
+            self.agenda.post.routes = routes;
+        } else {
+            let island = self.agenda.post.routes.adopt(routes);
+            let inside = statics.iter().flat_map(|&index| &coupled(tree, index).children);
+            for &index in inside.chain([&root]) {
+                self.rows[index as usize].step.outlets += island.outlets.start;
+            }
+            coupled_mut(&mut self.tree, root).island = island;
+        }
+        hosts.range(first_host..).for_each(|&(host, _)| self.open_inputs(host));
     }
 
-    /// Leaves the components of the island's dynamic models in `beyond`.
-    fn install_island(
-        &mut self,
-        part: Part,
-        parent: Index,
-        member: u32,
-        beyond: &mut Vec<(Index, Parts)>,
-    ) {
-        let island =
-            self.agenda.post.vacant_islands.pop().unwrap_or(self.agenda.post.islands.len() as u32);
-        let mut landing = Landing { island, outlets: part.interface.inputs, ..Landing::default() };
-        let root = self.install_one(part, parent, member, &mut landing, beyond);
-        while let Some((parent, mut parts)) = landing.open.pop_front() {
-            for (member, part) in (0..).zip(take(&mut parts.0).into_iter().flatten()) {
-                self.install_one(part, parent, member, &mut landing, beyond);
-            }
-        }
-        let Landing { outlets, vertices, groups, mut dynamic, .. } = landing;
-        dynamic.sort_unstable();
-        let (slots, entries, stateless) = (&self.slots, &self.entries, &self.stateless);
-        let survey = Survey {
-            slots,
-            entries,
-            stateless,
-            root,
-            groups: &groups,
-            dynamic: &dynamic,
-            outlets,
-            vertices,
+    /// How many outlets a component has or, inside an island, how many vertices.
+    #[inline]
+    fn own_outlets(&self, index: Index) -> u32 {
+        let interface = &self.rows[index as usize].step.interface;
+        let is_atomic = self.kinds[index as usize] == ComponentKind::Atomic;
+        interface.outputs + if is_atomic { 0 } else { interface.inputs }
+    }
+
+    fn open_inputs(&mut self, host: Index) {
+        let StepRow { interface, outlets, .. } = &self.rows[host as usize].step;
+        let first = outlets + interface.outputs;
+        let routes = self.agenda.post.routes.outlets.slice_mut(first..first + interface.inputs);
+        (0..).zip(routes).for_each(|(port, route)| *route = Route::Into { host, port }.pack());
+    }
+
+    /// Gives a part its rows, and returns its components if it is coupled.
+    #[inline(always)]
+    fn install_one(&mut self, part: Part, parent: Index, member: u32) -> (Index, Option<Parts>) {
+        let index = self.vacant.pop().unwrap_or(self.rows.len() as Index);
+        let (id, timer) = (part.id, part.timer);
+        let (interface, mut model, inside) = part.into_contents();
+        let (last, next) = match model {
+            Some(_) => timer.times(self.rules.now),
+            None => (PastTime::default(), Time::INFINITY),
         };
-        put(&mut self.agenda.post.islands, island, survey.compile());
-        if let Some(choice) = &mut self.choice {
-            choice.enrol(entries, root);
+        let (mut kind, mut own, mut components) = (ComponentKind::Atomic, None, None);
+        if let Some((wiring, parts)) = inside {
+            self.owners.insert((wiring.scope, id), index);
+            self.dynamic_models += usize::from(model.is_some());
+            kind = if model.is_some() { ComponentKind::Dynamic } else { ComponentKind::Coupled };
+            own = Some(Box::new(CoupledRow {
+                wiring,
+                children: Vec::with_capacity(parts.0.len()),
+                depth: if parent == NONE { 0 } else { coupled(&self.tree, parent).depth + 1 },
+                island: Island::default(),
+                executive: model.take(),
+                mail: Vec::new(),
+                imminent: false,
+            }));
+            components = Some(parts);
         }
+        put(&mut self.kinds, index, kind);
+        put(
+            &mut self.rows,
+            index,
+            ModelRow { model, step: StepRow { interface, last, next, outlets: 0 } },
+        );
+        put(&mut self.tree, index, TreeRow { id, parent, member, coupled: own });
+        put(&mut self.agenda.post.inboxes, index, Inbox::default());
+        if parent != NONE {
+            *grow_to(&mut coupled_mut(&mut self.tree, parent).children, member) = index;
+        }
+        self.agenda.queue.expect(self.rows.len());
+        self.enqueue(index, next);
+        (index, components)
     }
 
     #[inline]
-    fn install_one(
-        &mut self,
-        part: Part,
-        parent: Index,
-        member: u32,
-        landing: &mut Landing,
-        beyond: &mut Vec<(Index, Parts)>,
-    ) -> Index {
-        let index = self.vacant.pop().unwrap_or(self.slots.len() as Index);
-        let (id, timer) = (part.id, part.timer);
-        let (interface, model, inside) = part.into_contents();
-        let (counter, ports, (last, next)) = match model {
-            Some(_) => (&mut landing.outlets, interface.outputs, timer.times(self.rules.now)),
-            None => (
-                &mut landing.vertices,
-                interface.inputs + interface.outputs,
-                (PastTime::default(), Time::INFINITY),
-            ),
-        };
-        self.timers += usize::from(model.is_some());
-        self.agenda.queue.expect(self.timers);
-        let outlets = std::mem::replace(counter, *counter + ports);
-        let group = inside.map(|(wiring, parts)| {
-            self.owners.insert((wiring.scope, id), index);
-            let children = Vec::with_capacity(parts.0.len());
-            if model.is_some() {
-                self.dynamic_models += 1;
-                landing.dynamic.push(index);
-                beyond.push((index, parts));
-            } else {
-                landing.groups.push(index);
-                landing.open.push_back((index, parts));
-            }
-            let depth = if parent == NONE { 0 } else { group(&self.entries, parent).depth + 1 };
-            Box::new(CoupledRow { wiring, children, depth, mail: Vec::new(), imminent: false })
-        });
-        let outlets = Outlets { island: landing.island, first: outlets };
-        put(&mut self.stateless, index, model.is_none());
-        put(
-            &mut self.slots,
-            index,
-            ModelRow { model, station: StepRow { interface, last, next, outlets } },
-        );
-        put(&mut self.entries, index, TreeRow { id, parent, member, group });
-        put(&mut self.agenda.post.inboxes, index, Inbox::default());
-        if parent != NONE {
-            *grow_to(&mut group_mut(&mut self.entries, parent).children, member) = index;
-        }
-        self.enqueue(index, next);
-        index
-    }
-
     pub(super) fn enqueue(&mut self, index: Index, next: Time) {
         if next == self.rules.now {
             self.agenda.ready.push(index);
@@ -136,82 +162,56 @@ impl Fast {
         }
     }
 
-    fn timer(&self, index: Index) -> Timing {
-        let slot = &self.slots[index as usize];
-        slot.model.as_ref().map_or(Timing::UNSET, |_| {
-            Timing::at(self.rules.now, slot.station.last, slot.station.next)
-        })
+    pub(super) fn timing(&self, index: Index) -> Timing {
+        let step = &self.rows[index as usize].step;
+        match self.kinds[index as usize] {
+            ComponentKind::Coupled => Timing::UNSET,
+            _ => Timing::at(self.rules.now, step.last, step.next),
+        }
     }
 
-    fn children(&self, index: Index) -> Vec<(u32, Index)> {
-        let Some(group) = &self.entries[index as usize].group else { return Vec::new() };
-        group.wiring.members().map(|member| (member, group.children[member as usize])).collect()
+    pub(super) fn children(&self, index: Index) -> Vec<(u32, Index)> {
+        let Some(own) = &self.tree[index as usize].coupled else { return Vec::new() };
+        own.wiring.members().map(|member| (member, own.children[member as usize])).collect()
     }
 
-    pub(super) fn contents(&self, index: Index) -> PartRef<'_> {
-        let slot = &self.slots[index as usize];
-        let wiring = self.entries[index as usize].group.as_ref().map(|group| &group.wiring);
-        PartRef { interface: &slot.station.interface, behaviour: slot.model.as_deref(), wiring }
+    #[inline]
+    pub(super) fn part(&self, index: Index) -> PartRef<'_> {
+        let ModelRow { model, step: StepRow { interface, .. } } = &self.rows[index as usize];
+        match model {
+            Some(model) => PartRef { interface, behaviour: Some(&**model), wiring: None },
+            None => {
+                let CoupledRow { wiring, executive, .. } = coupled(&self.tree, index);
+                PartRef { interface, behaviour: executive.as_deref(), wiring: Some(wiring) }
+            }
+        }
     }
 
-    /// Frees a component's place, and returns it without its children.
-    fn evict(&mut self, index: Index) -> Part {
-        let timer = self.timer(index);
-        let (slot, entry) = (&mut self.slots[index as usize], &mut self.entries[index as usize]);
-        let (model, wiring) = (slot.model.take(), entry.group.take().map(|group| group.wiring));
-        slot.station.next = Time::INFINITY;
-        self.timers -= usize::from(model.is_some());
-        if let Some(wiring) = &wiring {
-            self.owners.remove(&(wiring.scope, entry.id));
-            self.dynamic_models -= usize::from(model.is_some());
+    /// Frees a component's place, and returns it without its children. A root is a component of a
+    /// dynamic model.
+    pub(super) fn evict(&mut self, index: Index, is_root: bool) -> Part {
+        let (timer, own_outlets) = (self.timing(index), self.own_outlets(index));
+        let (row, routes) = (&mut self.rows[index as usize], &mut self.agenda.post.routes);
+        let id = std::mem::replace(&mut self.tree[index as usize].id, ComponentId::UNSET);
+        let (mut own, first) = (self.tree[index as usize].coupled.take(), row.step.outlets);
+        row.step.next = Time::INFINITY;
+        if is_root {
+            (first..first + row.step.interface.outputs).for_each(|outlet| routes.set(outlet, &[]));
+            match own.as_mut().filter(|own| own.executive.is_none()) {
+                Some(own) => routes.release(take(&mut own.island)),
+                None => routes.outlets.release(first..first + own_outlets),
+            }
         }
         if let Some(choice) = &mut self.choice {
-            choice.dismiss(index, wiring.is_some());
+            choice.dismiss(index, own.is_some());
         }
-        let island = &mut self.agenda.post.islands[slot.station.outlets.island as usize];
-        if island.root == index {
-            *island = Island::default();
-            self.agenda.post.vacant_islands.push(slot.station.outlets.island);
-        }
+        let (model, wiring) = own.map_or((row.model.take(), None), |own| {
+            self.owners.remove(&(own.wiring.scope, id));
+            self.dynamic_models -= usize::from(own.executive.is_some());
+            (own.executive, Some(own.wiring))
+        });
         self.vacant.push(index);
         self.ready_needs_check = true;
-        Part {
-            id: entry.id,
-            timer,
-            ..Part::from_contents(Arc::clone(&slot.station.interface), model, wiring)
-        }
-    }
-}
-
-/// The components of one dynamic model, while it edits them.
-pub(super) struct Hosted<'a> {
-    pub(super) engine: &'a mut Fast,
-    pub(super) host: Index,
-}
-
-impl Hosted<'_> {
-    fn index(&self, member: u32) -> Index {
-        group(&self.engine.entries, self.host).children[member as usize]
-    }
-}
-
-impl Members for Hosted<'_> {
-    fn insert(&mut self, member: u32, part: Part) {
-        self.engine.install(part, self.host, member);
-    }
-
-    fn take(&mut self, member: u32) -> Part {
-        let Ok(part) = Part::assemble(self.index(member), |index| {
-            let children = self.engine.children(index);
-            Ok::<_, Infallible>((self.engine.evict(index), children))
-        });
-        part
-    }
-
-    fn duplicate(&self, member: u32) -> Result<Part, Error> {
-        let engine = &*self.engine;
-        Part::assemble(self.index(member), |index| {
-            Ok((engine.contents(index).duplicate(engine.timer(index))?, engine.children(index)))
-        })
+        Part { id, timer, ..Part::from_contents(Arc::clone(&row.step.interface), model, wiring) }
     }
 }

@@ -1,11 +1,11 @@
 //! Asks the processor for what coming events will need.
 //!
 //! In a large model an event is a chain of cache misses, each of which gives the address of the
-//! next: slot, outlets, receiver's slot, receiver. Each call moves several coming events
+//! next: row, outlets, receiver's row, receiver. Each call moves several coming events
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
 use super::{Fast, ModelRow};
-use crate::mail::Route;
+use crate::mail::PackedRoute;
 use crate::model::StepRow;
 use crate::schedule::LOOK_AHEAD;
 use crate::table::Index;
@@ -14,7 +14,7 @@ use crate::table::Index;
 const MOST_OUTPUTS: usize = 6;
 
 #[inline(always)]
-fn fetch<T: ?Sized>(value: &T) {
+pub(super) fn fetch<T: ?Sized>(value: &T) {
     branches::prefetch_read_data::<u8, 0>(std::ptr::from_ref(value).cast());
 }
 
@@ -27,48 +27,56 @@ fn fetch_both_ends<T: ?Sized>(value: &T) {
     branches::prefetch_read_data::<u8, 0>(last);
 }
 
-/// Fetches ahead of a sweep over a long list of components.
+/// Fetches ahead of a sweep over a list of components, and returns the one whose model it has fetched.
 #[inline(always)]
-pub(super) fn along(slots: &[ModelRow], list: &[Index], position: usize, direction: isize) {
-    let ahead = |distance: isize| {
-        slots.get(*list.get(position.wrapping_add_signed(distance * direction))? as usize)
-    };
-    ahead(32).into_iter().for_each(fetch);
-    ahead(16).and_then(|slot| slot.model.as_deref()).into_iter().for_each(fetch);
+pub(super) fn along(
+    rows: &[ModelRow],
+    list: &[Index],
+    position: usize,
+    direction: isize,
+) -> Option<Index> {
+    let ahead =
+        |distance: isize| list.get(position.wrapping_add_signed(distance * direction)).copied();
+    let near = ahead(16)?;
+    branches::prefetch_read_data::<u8, 0>(
+        rows.as_ptr().wrapping_add(ahead(32).unwrap_or(near) as usize).cast(),
+    );
+    fetch(rows.get(near as usize)?.model.as_deref()?);
+    Some(near)
 }
 
 impl Fast {
     #[inline(never)]
     pub(super) fn prefetch(&self, coming: [Index; LOOK_AHEAD]) {
         let [first, _, third, _, fifth, _, _, eighth] = coming;
-        self.fetch_slot(eighth);
+        self.fetch_row(eighth);
         self.fetch_model(fifth);
         fetch_both_ends(self.few_outlets(fifth));
-        self.few_outlets(third).iter().for_each(|route| self.fetch_slot(route.target));
+        self.few_outlets(third).iter().for_each(|route| self.fetch_row(route.target));
         self.few_outlets(first).iter().for_each(|route| self.fetch_model(route.target));
     }
 
     #[inline(always)]
-    fn fetch_slot(&self, index: Index) {
-        self.slots.get(index as usize).into_iter().for_each(fetch);
+    fn fetch_row(&self, index: Index) {
+        self.rows.get(index as usize).into_iter().for_each(fetch);
         self.agenda.post.inboxes.get(index as usize).into_iter().for_each(fetch);
     }
 
     #[inline(always)]
     fn fetch_model(&self, index: Index) {
-        self.slots
+        self.rows
             .get(index as usize)
-            .and_then(|slot| slot.model.as_deref())
+            .and_then(|row| row.model.as_deref())
             .into_iter()
             .for_each(fetch_both_ends);
     }
 
     #[inline(always)]
-    fn few_outlets(&self, index: Index) -> &[Route] {
-        let StepRow { interface, outlets, .. } = &self.slots[index as usize].station;
+    fn few_outlets(&self, index: Index) -> &[PackedRoute] {
+        let StepRow { interface, outlets, .. } = &self.rows[index as usize].step;
         let count = interface.outputs as usize;
-        let all = &self.agenda.post.islands[outlets.island as usize].outlets;
-        all.get(outlets.first as usize..)
+        let all = &self.agenda.post.routes.outlets.items;
+        all.get(*outlets as usize..)
             .and_then(|own| own.get(..count))
             .filter(|_| count <= MOST_OUTPUTS)
             .unwrap_or_default()

@@ -1,11 +1,13 @@
-//! Passes messages on from junctions, and across the couplings of dynamic models.
+//! Passes on the messages whose routes do not end at an atomic component, and compiles the
+//! couplings of dynamic models.
 
-use super::{CoupledRow, Fast, group, group_mut};
+use super::{CoupledRow, Fast, TOP, TreeRow, coupled, coupled_mut};
+use crate::engine::component::ComponentKind;
 use crate::error::Error;
-use crate::mail::{Delivery, Junction, MessageId, Outbox, Outlets, Pending};
-use crate::model::{End, OWN, Watch};
+use crate::mail::{Delivery, MessageId, Outbox, Route, RouteFunction, Spot};
+use crate::model::{End, OWN, OrderedLink, Watch};
 use crate::port::{Direction, PortMessage, too_many_messages};
-use crate::table::{Index, NONE};
+use crate::table::Index;
 
 /// A message for a dynamic model's own state: on its own input, or on a port that it observes.
 #[derive(Clone, Copy)]
@@ -14,74 +16,84 @@ pub(super) struct ExecutiveDelivery {
     pub(super) message: MessageId,
 }
 
+/// The rank of a dynamic model's coupling. Those with the highest differ only in their messages' ways.
+fn rank(coupling: &OrderedLink) -> u32 {
+    coupling.order.try_into().unwrap_or(u32::MAX)
+}
+
 impl Fast {
-    /// Moves on every message at a junction, from the one at position `first`, until all have arrived.
-    #[inline(always)]
-    pub(super) fn relay(&mut self, first: usize) -> Result<(), Error> {
-        let mut position = first;
-        while let Some(&pending) = self.agenda.post.pending.get(position) {
-            self.pass_junction(pending)?;
+    /// Moves on every pending message, until all have arrived.
+    #[inline(never)]
+    pub(super) fn relay(&mut self) -> Result<(), Error> {
+        let mut position = 0;
+        while let Some(&(route, message)) = self.agenda.post.pending.get(position) {
+            if self.agenda.post.flooded {
+                return Err(too_many_messages());
+            }
+            self.pass(route.unpack(), message)?;
             position += 1;
+        }
+        self.agenda.post.pending.clear();
+        // No sooner, or a message could overtake one that was sent before it.
+        while let Some((sender, port)) = self.to_compile.pop() {
+            self.compile(sender, port);
         }
         if self.agenda.post.flooded { Err(too_many_messages()) } else { Ok(()) }
     }
 
-    #[inline(never)]
-    fn pass_junction(
-        &mut self,
-        Pending { island, junction, spot, message }: Pending,
-    ) -> Result<(), Error> {
-        let (post, port) = (&mut self.agenda.post, spot.port);
-        let root = &self.entries[post.islands[island as usize].root as usize];
-        let arrived = post.store.put_hop(spot.rank.into(), message, message);
-        match &post.islands[island as usize].junctions[junction as usize] {
-            &Junction::Onward { outlet, mapping: None } => post.emit(island, outlet, arrived),
-            &Junction::Onward { outlet, mapping: Some((ref mapping, owner)) } => {
+    #[inline(always)]
+    fn pass(&mut self, route: Route, message: MessageId) -> Result<(), Error> {
+        let post = &mut self.agenda.post;
+        match route {
+            Route::To(..) | Route::Many { .. } => unreachable!("the post follows these itself"),
+            Route::Onward { outlet, rank } => {
+                let message = post.store.put_hop(rank.into(), message, message);
+                post.emit(outlet, message);
+            }
+            Route::Through { function, rank } => {
+                let function = post.routes.functions.items[function as usize].as_ref();
+                let &RouteFunction { ref mapping, owner, outlet } = function.expect("it is in use");
                 match mapping.apply_stored(&mut post.store, message) {
                     Ok(Some(mapped)) => {
-                        let mapped = post.store.put_hop(spot.rank.into(), message, mapped);
-                        post.emit(island, outlet, mapped);
+                        let mapped = post.store.put_hop(rank.into(), message, mapped);
+                        post.emit(outlet, mapped);
                     }
                     Ok(None) => {}
                     Err(error) => return Err(self.blame(owner, error)),
                 }
             }
-            &Junction::Dynamic(host)
-                if group(&self.entries, host).wiring.has_port(Direction::Input, port) =>
-            {
-                let end = End { member: OWN, port };
-                self.notify(
-                    host,
-                    ExecutiveDelivery {
-                        watch: Watch { end, direction: Direction::Input },
-                        message: arrived,
-                    },
-                );
-                self.cross(host, end, arrived)?;
+            Route::Out(spot) => {
+                post.departed.push(Delivery { spot, message, previous: post.departed.len() as u32 })
             }
-            Junction::Dynamic(_) => {}
-            Junction::Exit if root.parent == NONE => {
-                post.departed.push(Delivery {
-                    spot,
-                    message,
-                    previous: post.departed.len() as u32,
-                });
-            }
-            Junction::Exit => {
-                let (host, end) = (root.parent, End { member: root.member, port });
-                let watch = Watch { end, direction: Direction::Output };
-                if group(&self.entries, host).wiring.observes(watch) {
-                    self.notify(host, ExecutiveDelivery { watch, message: arrived });
+            Route::Into { host, port } => {
+                if coupled(&self.tree, host).wiring.has_port(Direction::Input, port) {
+                    let end = End { member: OWN, port };
+                    self.notify(host, Watch { end, direction: Direction::Input }, message);
+                    self.cross(host, end, message)?;
                 }
-                self.cross(host, end, arrived)?;
             }
+            Route::Uncompiled { sender, port } => {
+                self.to_compile.push((sender, port));
+                self.leave(sender, port, message)?;
+            }
+            Route::LookedUp { sender, port } => self.leave(sender, port, message)?,
         }
         Ok(())
     }
 
+    /// Carries a message on from an output of a dynamic model's component.
+    fn leave(&mut self, sender: Index, port: u32, message: MessageId) -> Result<(), Error> {
+        let TreeRow { parent: host, member, .. } = self.tree[sender as usize];
+        let watch = Watch { end: End { member, port }, direction: Direction::Output };
+        if coupled(&self.tree, host).wiring.observes(watch) {
+            self.notify(host, watch, message);
+        }
+        self.cross(host, watch.end, message)
+    }
+
     /// Carries a message along the couplings of a dynamic model that start at a port.
     fn cross(&mut self, host: Index, from: End, before: MessageId) -> Result<(), Error> {
-        let CoupledRow { wiring, children, .. } = group(&self.entries, host);
+        let wiring = &coupled(&self.tree, host).wiring;
         let mut observed = Vec::new();
         for coupling in wiring.couplings_from(from) {
             let mapped = match coupling.mapping {
@@ -89,58 +101,108 @@ impl Fast {
                 None => Ok(Some(before)),
             };
             let Some(after) = mapped.map_err(|error| self.blame(host, error))? else { continue };
-            let (to, message) =
-                (coupling.link.to, self.agenda.post.store.put_hop(coupling.order, before, after));
-            let watch = Watch { end: to, direction: Direction::Input };
+            let message = self.agenda.post.store.put_hop(coupling.order, before, after);
+            let watch = Watch { end: coupling.link.to, direction: Direction::Input };
             if wiring.observes(watch) {
-                observed.push(ExecutiveDelivery { watch, message });
+                observed.push((watch, message));
             }
-            let outlets = match to.member {
-                OWN => self.slots[host as usize].station.outlets,
-                member => self.entrance(children[member as usize]),
-            };
-            self.agenda.post.emit(outlets.island, outlets.first + to.port, message);
+            let route = self.route_to(host, coupling.link.to);
+            self.agenda.post.enter(route, rank(&coupling), message);
         }
-        observed.into_iter().for_each(|arrival| self.notify(host, arrival));
+        observed.into_iter().for_each(|(watch, message)| self.notify(host, watch, message));
         Ok(())
     }
 
-    /// The outlets that stand for the inputs of an island's root.
-    pub(super) fn entrance(&self, root: Index) -> Outlets {
-        Outlets { first: 0, ..self.slots[root as usize].station.outlets }
+    /// Turns the couplings from an output of a dynamic model's component into routes, unless they
+    /// have functions or are observed.
+    fn compile(&mut self, sender: Index, port: u32) {
+        let outlet = self.rows[sender as usize].step.outlets + port;
+        if self.agenda.post.routes.outlets.items[outlet as usize].unpack()
+            != (Route::Uncompiled { sender, port })
+        {
+            return;
+        }
+        let TreeRow { parent: host, member, .. } = self.tree[sender as usize];
+        let (wiring, from) = (&coupled(&self.tree, host).wiring, End { member, port });
+        let routes = wiring.couplings_from(from).map(|coupling| {
+            let is_plain = coupling.mapping.is_none()
+                && rank(&coupling) < u32::MAX
+                && !wiring.observes(Watch { end: coupling.link.to, direction: Direction::Input });
+            is_plain.then(|| self.route_to(host, coupling.link.to).pack().ranked(rank(&coupling)))
+        });
+        let is_observed = wiring.observes(Watch { end: from, direction: Direction::Output });
+        let routes: Option<Vec<_>> = if is_observed { None } else { routes.collect() };
+        let looked_up = [Route::LookedUp { sender, port }.pack()];
+        self.agenda.post.routes.set(outlet, routes.as_deref().unwrap_or(&looked_up));
     }
 
-    fn notify(&mut self, host: Index, arrival: ExecutiveDelivery) {
-        let group = group_mut(&mut self.entries, host);
-        if group.mail.is_empty() && !group.imminent {
+    /// The route, of rank zero, to the end of a dynamic model's coupling.
+    fn route_to(&self, host: Index, End { member, port }: End) -> Route {
+        match member {
+            OWN => Route::Onward { outlet: self.rows[host as usize].step.outlets + port, rank: 0 },
+            _ => self.entrance(coupled(&self.tree, host).children[member as usize], port),
+        }
+    }
+
+    /// The route, of rank zero, to an input of the top model or of a dynamic model's component.
+    pub(super) fn entrance(&self, root: Index, port: u32) -> Route {
+        let step = &self.rows[root as usize].step;
+        match self.kinds[root as usize] {
+            ComponentKind::Atomic => Route::To(root, Spot::new(port, 0)),
+            _ => Route::Onward { outlet: step.outlets + step.interface.outputs + port, rank: 0 },
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn inject(&mut self, inputs: &mut Vec<PortMessage<'static>>) -> Result<(), Error> {
+        inputs.drain(..).for_each(|message| self.hand_in(TOP, message));
+        self.relay()
+    }
+
+    /// Puts a message that takes no coupling on such an input, where it comes first.
+    fn hand_in(&mut self, root: Index, PortMessage { port, content }: PortMessage<'static>) {
+        let (route, message) = (self.entrance(root, port), self.agenda.post.store.put_any(content));
+        self.agenda.post.enter(route, 0, message);
+    }
+
+    fn notify(&mut self, host: Index, watch: Watch, message: MessageId) {
+        let own = coupled_mut(&mut self.tree, host);
+        if own.mail.is_empty() && !own.imminent {
             self.executives.push(host);
         }
-        group.mail.push(arrival);
+        own.mail.push(ExecutiveDelivery { watch, message });
     }
 
     /// Sends what an output function put in a list. These messages start where they are posted, so
     /// they come ahead of those that a coupling brings to the same outlet.
-    pub(super) fn dispatch(&mut self, index: Index, outbox: Outbox) -> Result<(), Error> {
-        let group = self.entries[index as usize].group.as_deref();
-        for letter in outbox.messages {
-            if group.is_none_or(|group| group.wiring.has_port(Direction::Output, letter.port)) {
-                self.agenda.post.forward(self.slots[index as usize].station.outlets, letter);
+    pub(super) fn dispatch(
+        &mut self,
+        index: Index,
+        outbox: Result<Outbox, Error>,
+    ) -> Result<(), Error> {
+        let outbox = outbox.map_err(|error| self.blame(index, error))?;
+        let (own, post) = (self.tree[index as usize].coupled.as_deref(), &mut self.agenda.post);
+        let first = self.rows[index as usize].step.outlets;
+        for sent in outbox.messages {
+            if own.is_none_or(|own| own.wiring.has_port(Direction::Output, sent.port)) {
+                post.forward(first, sent);
+            } else if post.is_logging {
+                let message = post.store.put_any(sent.content);
+                post.note(first + sent.port, message);
             }
         }
-        let Some(CoupledRow { wiring, children, .. }) = group else { return Ok(()) };
         for (address, content) in outbox.direct {
+            let CoupledRow { wiring, children, .. } = coupled(&self.tree, index);
             let End { member, port } =
                 wiring.recipient(address).map_err(|error| self.blame(index, error))?;
-            self.agenda
-                .post
-                .forward(self.entrance(children[member as usize]), PortMessage { port, content });
+            self.hand_in(children[member as usize], PortMessage { port, content });
         }
         Ok(())
     }
 
     /// A dynamic model's mail in order: its own input, then what it observes, component by component.
     pub(super) fn sorted_mail(&self, host: Index) -> Vec<ExecutiveDelivery> {
-        let CoupledRow { wiring, mail, .. } = group(&self.entries, host);
+        let CoupledRow { wiring, mail, .. } = coupled(&self.tree, host);
         let key = |ExecutiveDelivery { watch, .. }: &ExecutiveDelivery| {
             (wiring.serial(watch.end.member), watch.direction, watch.end.port)
         };

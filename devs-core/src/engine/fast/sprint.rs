@@ -1,129 +1,133 @@
-//! Step after step of a static model, with nothing in between.
+//! Step after step, with nothing in between.
 
-use super::{Fast, ModelRow, TOP};
+use super::{Fast, TOP};
 use crate::engine::clock::Clock;
-use crate::engine::executor::Executor;
+use crate::engine::executor::{Goal, Halt};
 use crate::error::{Context, Error};
-use crate::table::Index;
+use crate::table::{Index, push_rarely};
 use crate::time::Time;
 
-/// Where and why a sprint ends.
-#[derive(Clone, Copy)]
-struct Goal {
-    horizon: Time,
-    pause_on_output: bool,
-}
-
 impl Fast {
-    pub(super) fn make_steps(
-        &mut self,
-        clock: &mut Clock,
-        horizon: Time,
-        pause_on_output: bool,
-    ) -> Result<(), Error> {
-        let (goal, mut current) = (Goal { horizon, pause_on_output }, TOP);
-        let result = Context::call_repeatedly(|context| {
-            while self.any_step(clock, goal, context, &mut current)?
-                && self.lone_steps(clock, goal, context, &mut current)?
-            {}
-            Ok(())
-        });
+    #[inline(always)]
+    pub(super) fn make_steps(&mut self, clock: &mut Clock, goal: &Goal) -> Result<Halt, Error> {
+        let mut current = TOP;
+        let result =
+            Context::call_repeatedly(|context| self.step_on(clock, goal, context, &mut current));
         result.map_err(|error| self.blame(current, error))?
     }
 
-    #[inline(always)]
-    fn must_pause(&self, goal: Goal, context: &Context) -> bool {
-        context.failed() || goal.pause_on_output && !self.agenda.post.departed.is_empty()
-    }
-
-    /// Makes one step, and returns whether the sprint can go on.
-    #[inline(always)]
-    fn any_step(
-        &mut self,
-        clock: &mut Clock,
-        goal: Goal,
-        context: &mut Context,
-        current: &mut Index,
-    ) -> Result<bool, Error> {
-        let now = self.next_event();
-        if now > goal.horizon {
-            return Ok(false);
-        }
-        clock.move_to(now);
-        if clock.is_suspicious() {
-            return Ok(false);
-        }
-        context.move_to(now);
-        self.choose(now)?;
-        if self.has_workers() {
-            self.collect(false)?;
-            clock.count(self.transition()?);
-            return Ok(!self.must_pause(goal, context));
-        }
-        self.post_outputs(context, current);
-        if context.failed() {
-            return Ok(false);
-        }
-        self.relay(0)?;
-        let transitions = self.make_transitions(context, current);
-        if !context.failed() {
-            clock.count(transitions);
-        }
-        Ok(!self.must_pause(goal, context))
-    }
-
-    /// Makes steps for as long as each has a time of its own and one imminent component. That is the
-    /// usual case with random delays, and needs no list of imminent components and no `select`.
+    /// After a model's failure, the result does not matter.
     #[inline(never)]
-    fn lone_steps(
+    fn step_on(
         &mut self,
         clock: &mut Clock,
-        goal: Goal,
+        goal: &Goal,
         context: &mut Context,
         current: &mut Index,
-    ) -> Result<bool, Error> {
-        if self.has_tie() {
-            return Ok(true);
+    ) -> Result<Halt, Error> {
+        if self.ready_needs_check {
+            self.check_ready();
         }
-        for _ in 0..self.lone_allowance() {
-            if !self.agenda.ready.is_empty() || self.agenda.queue.is_bloated() {
+        self.agenda.post.start_log(goal.is_observed);
+        let mut steps_left = self.allowance(goal);
+        // Only a step with many imminent components can leave a tie.
+        let mut may_be_lone = !self.has_tie() && !clock.is_suspicious();
+        while steps_left > 0 {
+            let transitions =
+                if may_be_lone && let Some(index) = self.take_lone(clock, goal.horizon) {
+                    // The usual case with random delays needs no list of imminent components and no `select`.
+                    *current = index;
+                    context.move_to(self.rules.now);
+                    self.agenda.post.clear();
+                    self.rows[index as usize].post_output(&mut self.agenda, context);
+                    if context.failed() {
+                        break;
+                    }
+                    if self.agenda.post.is_unusual() && self.needs_the_run(goal)? {
+                        self.imminent.clear();
+                        self.imminent.push(index);
+                        return Ok(Halt::Collected);
+                    }
+                    self.rows[index as usize].take_turn(&mut self.agenda, context, index, true);
+                    if context.failed() {
+                        break;
+                    }
+                    1 + self.serve_receivers(context, current)
+                } else {
+                    if let Some(halt) = self.collect_many(clock, goal, context, current)? {
+                        return Ok(halt);
+                    }
+                    let transitions = self.make_transitions(context, current);
+                    may_be_lone = !self.has_tie();
+                    transitions
+                };
+            if context.failed() {
                 break;
             }
-            let Some((now, index)) = self.agenda.queue.take_lone(goal.horizon) else { break };
+            clock.count(transitions);
+            steps_left -= 1;
+        }
+        Ok(if goal.one_step && !self.has_workers() { Halt::AfterStep } else { Halt::BeforeStep })
+    }
+
+    /// Moves to the next step, if that has just one imminent component, and an atomic one.
+    #[inline(always)]
+    fn take_lone(&mut self, clock: &mut Clock, horizon: Time) -> Option<Index> {
+        match self.agenda.ready[..] {
+            [] => {}
+            [index] if self.rows[index as usize].model.is_some() && !clock.is_suspicious() => {
+                return self.agenda.ready.pop();
+            }
+            _ => return None,
+        }
+        loop {
+            let (now, index) = self.agenda.queue.take_lone(horizon)?;
             if let Some(coming) = self.agenda.queue.coming() {
                 self.prefetch(coming);
             }
-            let ModelRow { model: Some(model), station } = &mut self.slots[index as usize] else {
-                continue;
-            };
-            if !station.next.is(now) {
-                continue;
-            }
-            (self.rules.now, *current) = (now, index);
-            clock.move_on(now);
-            context.move_to(now);
-            self.agenda.post.clear();
-            if !model.act_alone(station, &mut self.agenda, context, index) {
-                if context.failed() {
-                    return Ok(false);
+            let row = &self.rows[index as usize];
+            if row.step.next.is(now) {
+                self.rules.now = now;
+                clock.move_on(now);
+                if row.model.is_none() {
+                    push_rarely(&mut self.agenda.ready, index);
+                    return None;
                 }
-                self.relay(0)?;
-                if let ModelRow { model: Some(model), station } = &mut self.slots[index as usize] {
-                    model.take_turn(station, &mut self.agenda, context, index, true);
-                }
-            }
-            if context.failed() {
-                return Ok(false);
-            }
-            let transitions = 1 + self.serve_receivers(context, current);
-            if !context.failed() {
-                clock.count(transitions);
-            }
-            if self.must_pause(goal, context) {
-                return Ok(false);
+                return Some(index);
             }
         }
-        Ok(true)
+    }
+
+    /// Begins any step. It returns `None` if the sprint is to finish it.
+    #[inline(never)]
+    fn collect_many(
+        &mut self,
+        clock: &mut Clock,
+        goal: &Goal,
+        context: &mut Context,
+        current: &mut Index,
+    ) -> Result<Option<Halt>, Error> {
+        let now = self.next_event();
+        if now > goal.horizon || self.has_workers() {
+            return Ok(Some(Halt::BeforeStep));
+        }
+        clock.move_to(now);
+        if clock.is_suspicious() {
+            return Ok(Some(Halt::BeforeStep));
+        }
+        context.move_to(now);
+        self.choose(now)?;
+        self.post_outputs(context, current);
+        let is_plain = !self.agenda.post.is_unusual() && self.executives.is_empty();
+        Ok((context.failed() || !is_plain && self.needs_the_run(goal)?).then_some(Halt::Collected))
+    }
+
+    /// Finishes collecting. The run itself sees to observers, recorded output and dynamic models.
+    #[inline(never)]
+    fn needs_the_run(&mut self, goal: &Goal) -> Result<bool, Error> {
+        self.finish_collecting()?;
+        let is_recorded = goal.is_recorded && !self.agenda.post.departed.is_empty();
+        Ok(goal.is_observed || is_recorded || !self.executives.is_empty())
     }
 }
 
@@ -133,7 +137,7 @@ impl Fast {
         false
     }
 
-    fn lone_allowance(&self) -> u32 {
-        u32::MAX
+    fn allowance(&self, goal: &Goal) -> u32 {
+        if goal.one_step { 1 } else { u32::MAX }
     }
 }

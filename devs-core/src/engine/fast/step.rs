@@ -1,16 +1,41 @@
 //! The phases of a step.
 
-use std::mem::take;
-
-use super::hierarchy::Hosted;
-use super::{Fast, ModelRow, group, group_mut, prefetch};
+use super::{Fast, ModelRow, coupled, coupled_mut, prefetch};
 use crate::error::{Context, Error};
-use crate::mail::{Inbox, Outbox};
-use crate::model::{Changes, OWN, Rules, Transaction, Transition, Wiring};
-use crate::port::PortMessage;
+use crate::mail::{Inbox, Outbox, RawOutputs, Sink};
+use crate::model::Agenda;
 use crate::schedule::SHORT;
 use crate::table::Index;
 use crate::time::Time;
+
+impl ModelRow {
+    /// Calls an atomic model's output function, which posts its messages at once.
+    #[inline(always)]
+    pub(super) fn post_output(&self, agenda: &mut Agenda, context: &Context) {
+        if let Self { model: Some(model), step } = self {
+            let post = &mut agenda.post;
+            let sink = if post.is_logging {
+                Sink::Logged(post, step.outlets)
+            } else {
+                Sink::Post(post, step.outlets)
+            };
+            model.output(RawOutputs { interface: &step.interface, context, sink });
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_turn(
+        &mut self,
+        agenda: &mut Agenda,
+        context: &Context,
+        index: Index,
+        imminent: bool,
+    ) {
+        if let Self { model: Some(model), step } = self {
+            model.take_turn(step, agenda, context, index, imminent);
+        }
+    }
+}
 
 impl Fast {
     #[inline(always)]
@@ -24,7 +49,7 @@ impl Fast {
         if self.agenda.queue.is_bloated() {
             self.requeue();
         }
-        self.agenda.queue.least(|index| self.slots[index as usize].station.next)
+        self.agenda.queue.least(|index| self.rows[index as usize].step.next)
     }
 
     /// Whether, under Classic DEVS, imminent components are waiting for their turn.
@@ -37,14 +62,14 @@ impl Fast {
     pub(super) fn check_ready(&mut self) {
         self.ready_needs_check = false;
         let ready = &mut self.agenda.ready;
-        ready.retain(|&index| self.slots[index as usize].station.next == self.rules.now);
-        self.sorter.sort(ready, self.slots.len());
+        ready.retain(|&index| self.rows[index as usize].step.next == self.rules.now);
+        self.sorter.sort(ready, self.rows.len());
     }
 
-    /// Sheds the queue's stale entries.
+    /// Sheds the queue's stale tree.
     #[cold]
     fn requeue(&mut self) {
-        let timers = (0..).zip(&self.slots).map(|(index, slot)| (slot.station.next, index));
+        let timers = (0..).zip(&self.rows).map(|(index, row)| (row.step.next, index));
         self.agenda.queue.refill(self.rules.now, timers);
     }
 
@@ -59,13 +84,13 @@ impl Fast {
         }
         let ready = self.imminent.len();
         self.agenda.queue.take(now, |index| {
-            if self.slots[index as usize].station.next.is(now) {
+            if self.rows[index as usize].step.next.is(now) {
                 self.imminent.push(index);
             }
         });
         // The queue can hold a component twice, and a long list is quicker in the order of memory.
         if self.imminent.len() > ready.max(1) || ready > SHORT {
-            self.sorter.sort(&mut self.imminent, self.slots.len());
+            self.sorter.sort(&mut self.imminent, self.rows.len());
         }
         if self.choice.is_some() && (self.imminent.len() > 1 || self.has_tie()) {
             self.break_tie()?;
@@ -78,13 +103,13 @@ impl Fast {
 
     #[inline(never)]
     fn set_executives_apart(&mut self) {
-        self.imminent.retain(|&index| match &mut self.entries[index as usize].group {
-            Some(group) => {
-                group.imminent = true;
-                self.executives.push(index);
-                false
+        self.imminent.retain(|&index| {
+            if self.rows[index as usize].model.is_some() {
+                return true;
             }
-            None => true,
+            coupled_mut(&mut self.tree, index).imminent = true;
+            self.executives.push(index);
+            false
         });
     }
 
@@ -93,10 +118,10 @@ impl Fast {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
             self.agenda.post.inboxes[index as usize] = Inbox::default();
-            choice.enter(&self.entries, index);
+            choice.enter(&self.tree, index);
         }
         let chosen =
-            choice.choose(&self.entries).map_err(|(index, error)| self.blame(index, error))?;
+            choice.choose(&self.tree).map_err(|(index, error)| self.blame(index, error))?;
 
         self.imminent.push(chosen);
         Ok(())
@@ -105,38 +130,32 @@ impl Fast {
     /// Calls the output functions of the imminent atomic components.
     #[inline(never)]
     pub(super) fn post_outputs(&mut self, context: &Context, current: &mut Index) {
-        let slots = &self.slots[..];
-        for (position, &index) in self.imminent.iter().enumerate() {
-            prefetch::along(slots, &self.imminent, position, 1);
+        let (rows, imminent) = (&self.rows[..], &self.imminent[..]);
+        for (position, &index) in imminent.iter().enumerate() {
+            prefetch::along(rows, imminent, position, 1);
             *current = index;
-            if let ModelRow { model: Some(model), station } = &slots[index as usize] {
-                model.post_output(station, &mut self.agenda, context);
-            }
+            rows[index as usize].post_output(&mut self.agenda, context);
             if context.failed() {
                 return;
             }
         }
     }
 
-    /// Calls one output function by way of a list, as executives and observers need it.
-    pub(super) fn list_outputs(&mut self, index: Index, keep: bool) -> Result<(), Error> {
-        let slot = &self.slots[index as usize];
-        let Some(model) = &slot.model else { return Ok(()) };
-        let outbox = Outbox::fill(&slot.station.interface, self.rules.now, |out| model.output(out));
-        self.send_listed(index, outbox, keep)
-    }
-
-    pub(super) fn send_listed(
-        &mut self,
-        index: Index,
-        outbox: Result<Outbox, Error>,
-        keep: bool,
-    ) -> Result<(), Error> {
-        let outbox = outbox.map_err(|error| self.blame(index, error))?;
-        if keep {
-            self.kept.insert(index, outbox.messages.clone());
+    /// Calls the output functions of the imminent dynamic models, and routes all that has been sent.
+    #[inline]
+    pub(super) fn finish_collecting(&mut self) -> Result<(), Error> {
+        for position in 0..self.executives.len() {
+            let host = self.executives[position];
+            let own = coupled(&self.tree, host);
+            let outbox = Outbox::fill(&own.wiring.interface, self.rules.now, |out| {
+                own.executive.as_ref().expect("a dynamic model has a state").output(out)
+            });
+            self.dispatch(host, outbox)?;
         }
-        self.dispatch(index, outbox)
+        if self.agenda.post.log.len() > 1 {
+            self.agenda.post.log.sort_unstable_by_key(|&(outlet, number, _)| (outlet, number));
+        }
+        if self.agenda.post.pending.is_empty() { Ok(()) } else { self.relay() }
     }
 
     /// Makes the transitions of the atomic components, and returns their number.
@@ -145,41 +164,61 @@ impl Fast {
         if self.has_tie() {
             self.leave_ties();
         }
-        let (slots, agenda, count) = (&mut self.slots[..], &mut self.agenda, self.imminent.len());
+        let (rows, imminent, count) = (&mut self.rows[..], &self.imminent[..], self.imminent.len());
         // Backward, to start with what the outputs have left in the cache.
-        for (position, &index) in self.imminent.iter().enumerate().rev() {
-            prefetch::along(slots, &self.imminent, position, -1);
-            *current = index;
-            if let ModelRow { model: Some(model), station } = &mut slots[index as usize] {
-                model.take_turn(station, agenda, context, index, true);
-            }
+        for position in (0..count).rev() {
+            prefetch::along(rows, imminent, position, -1);
+            *current = imminent[position];
+            rows[*current as usize].take_turn(&mut self.agenda, context, *current, true);
             if context.failed() {
                 return count;
             }
         }
-        agenda.ready.reverse();
+        if self.agenda.ready.len() > 1 {
+            self.agenda.ready.reverse();
+        }
         count + self.serve_receivers(context, current)
     }
 
     /// Makes the external transitions, and returns their number.
     #[inline(always)]
     pub(super) fn serve_receivers(&mut self, context: &Context, current: &mut Index) -> usize {
-        let (slots, agenda, mut count) = (&mut self.slots[..], &mut self.agenda, 0);
-        for position in 0..agenda.post.receivers.len() {
-            let index = agenda.post.receivers[position];
-            // An imminent receiver has had its turn, which emptied its inbox.
-            if agenda.post.inboxes[index as usize].count() > 0
-                && let ModelRow { model: Some(model), station } = &mut slots[index as usize]
-            {
-                (*current, count) = (index, count + 1);
-                model.take_turn(station, agenda, context, index, false);
-                if context.failed() {
-                    return count;
-                }
+        let count = match self.agenda.post.receivers[..] {
+            [] => 0,
+            [only] => self.serve(only, context, current),
+            _ => self.serve_many(context, current),
+        };
+        self.agenda.post.receivers.clear();
+        count
+    }
+
+    #[inline(never)]
+    fn serve_many(&mut self, context: &Context, current: &mut Index) -> usize {
+        let mut count = 0;
+        for position in 0..self.agenda.post.receivers.len() {
+            let post = &self.agenda.post;
+            let coming = prefetch::along(&self.rows, &post.receivers, position, 1);
+            coming
+                .and_then(|index| post.latest_delivery(index))
+                .into_iter()
+                .for_each(prefetch::fetch);
+            count += self.serve(post.receivers[position], context, current);
+            if context.failed() {
+                break;
             }
         }
-        agenda.post.receivers.clear();
         count
+    }
+
+    #[inline(always)]
+    fn serve(&mut self, index: Index, context: &Context, current: &mut Index) -> usize {
+        // An imminent receiver has had its turn, which emptied its inbox.
+        if self.agenda.post.inboxes[index as usize].count() == 0 {
+            return 0;
+        }
+        *current = index;
+        self.rows[index as usize].take_turn(&mut self.agenda, context, index, false);
+        1
     }
 
     /// Under Classic DEVS, a transition of any kind ends a component's wait for its turn.
@@ -202,56 +241,5 @@ impl Fast {
         let mut current = super::TOP;
         Context::call(self.rules.now, |context| phase(self, context, &mut current))
             .map_err(|error| self.blame(current, error))
-    }
-
-    /// Makes the own transition of a dynamic model.
-    pub(super) fn execute(&mut self, host: Index) -> Result<Changes, Error> {
-        let mail = self.sorted_mail(host);
-        let now = self.rules.now;
-        if let Some(choice) = &mut self.choice {
-            choice.leave(host, true);
-        }
-        // The edits need the engine, so all that the transition borrows is moved out of it meanwhile.
-        let store = take(&mut self.agenda.post.store);
-        let group = group_mut(&mut self.entries, host);
-        group.mail.clear();
-        let kind = Transition::of(take(&mut group.imminent), !mail.is_empty());
-        let rules = Rules { depth: group.depth as usize + 1, ..self.rules };
-        let stand_in = Wiring::fixed(group.wiring.scope, "", group.wiring.interface.clone());
-        let mut wiring = std::mem::replace(&mut group.wiring, stand_in);
-        let slot = &mut self.slots[host as usize];
-        let (last, mut model) =
-            (slot.station.last, slot.model.take().expect("a dynamic model has a state"));
-        let mut last_id = self.last_id;
-
-        let (own, observed) =
-            mail.split_at(mail.partition_point(|arrival| arrival.watch.end.member == OWN));
-        let own: Vec<_> = own
-            .iter()
-            .map(|a| PortMessage { port: a.watch.end.port, content: store.any(a.message) })
-            .collect();
-        let observed: Vec<_> = observed
-            .iter()
-            .map(|a| wiring.observed_message(a.watch, store.any(a.message)))
-            .collect();
-        let mut members = Hosted { engine: self, host };
-        let edits = Transaction::new(&mut wiring, &mut members, rules, Some(&mut last_id));
-        let result = edits.transition(&mut *model, (kind, last), &own, &observed);
-
-        self.last_id = last_id;
-        self.agenda.post.store = store;
-        group_mut(&mut self.entries, host).wiring = wiring;
-        self.slots[host as usize].model = Some(model);
-        let (next, changes) = result.map_err(|error| self.blame(host, error))?;
-        self.agenda.reschedule(&mut self.slots[host as usize].station, host, now, next - now);
-        if let Some(choice) = self.choice.as_mut().filter(|_| changes.select) {
-            choice.rerank(&self.entries, host);
-        }
-        Ok(changes)
-    }
-
-    pub(super) fn own_transition(&self, host: Index) -> Transition {
-        let group = group(&self.entries, host);
-        Transition::of(group.imminent, !group.mail.is_empty())
     }
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Fast;
+use crate::engine::executor::Goal;
 use crate::error::{Context, Error, ErrorKind, catch_panic};
 use crate::mail::{Inbox, Outbox, RawInputs};
 use crate::model::Behaviour;
@@ -26,6 +27,7 @@ pub(crate) struct Workers {
     grain: Duration,
     outputs: Cost,
     transitions: Cost,
+    has_seen_a_step: bool,
 }
 
 /// What one call in a phase has lately taken.
@@ -73,7 +75,13 @@ impl Workers {
         let pool = pool.map_err(|error| {
             Error::new(ErrorKind::Limit, format!("cannot start threads: {error}"))
         })?;
-        Ok(Self { pool, grain, outputs: Cost::default(), transitions: Cost::default() })
+        Ok(Self {
+            pool,
+            grain,
+            outputs: Cost::default(),
+            transitions: Cost::default(),
+            has_seen_a_step: false,
+        })
     }
 
     /// Returns the results in the order of the jobs, and the time that they took together.
@@ -99,27 +107,30 @@ impl Fast {
     }
 
     /// How many steps with one imminent component may pass before the workers get to see one.
-    pub(super) fn lone_allowance(&self) -> u32 {
+    #[inline]
+    pub(super) fn allowance(&self, goal: &Goal) -> u32 {
         match &self.workers {
+            None if goal.one_step => 1,
             None => u32::MAX,
-            Some(workers) if workers.transitions.repays_a_call(workers.grain) => 0,
+            Some(workers) if goal.one_step || workers.transitions.repays_a_call(workers.grain) => 0,
+            Some(workers) if !workers.has_seen_a_step => 0,
             Some(_) => SAMPLE_EVERY,
         }
     }
 
     /// Returns whether it has called the output functions.
     #[inline]
-    pub(super) fn collect_on_threads(&mut self, keep: bool) -> Result<bool, Error> {
+    pub(super) fn collect_on_threads(&mut self) -> Result<bool, Error> {
         let Some(workers) = &mut self.workers else { return Ok(false) };
         let calls = self.imminent.len();
         let took = match workers.outputs.plan(calls, workers.grain) {
             Plan::Here => return Ok(false),
             Plan::HereAndMeasure => {
                 let start = Instant::now();
-                self.collect_here(keep)?;
+                self.guard(Self::post_outputs)?;
                 start.elapsed()
             }
-            Plan::Threads => self.share_outputs(keep)?,
+            Plan::Threads => self.share_outputs()?,
         };
         self.workers.iter_mut().for_each(|workers| workers.outputs.note(took, calls));
         Ok(true)
@@ -129,6 +140,7 @@ impl Fast {
     #[inline]
     pub(super) fn transition_on_threads(&mut self) -> Result<Option<usize>, Error> {
         let Some(workers) = &mut self.workers else { return Ok(None) };
+        workers.has_seen_a_step = true;
         let at_most = self.imminent.len() + self.agenda.post.receivers.len();
         let (calls, took) = match workers.transitions.plan(at_most, workers.grain) {
             Plan::Here => return Ok(None),
@@ -142,9 +154,9 @@ impl Fast {
         Ok(Some(calls))
     }
 
-    /// Moves models out of their slots, so that each thread can own the ones that it calls.
+    /// Moves models out of their rows, so that each thread can own the ones that it calls.
     fn lend(&mut self, indices: impl Iterator<Item = Index>) -> Vec<Option<Box<dyn Behaviour>>> {
-        indices.map(|index| self.slots[index as usize].model.take()).collect()
+        indices.map(|index| self.rows[index as usize].model.take()).collect()
     }
 
     fn take_back(
@@ -152,14 +164,13 @@ impl Fast {
         indices: impl Iterator<Item = Index>,
         models: Vec<Option<Box<dyn Behaviour>>>,
     ) {
-        indices.zip(models).for_each(|(index, model)| self.slots[index as usize].model = model);
+        indices.zip(models).for_each(|(index, model)| self.rows[index as usize].model = model);
     }
 
-    fn share_outputs(&mut self, keep: bool) -> Result<Duration, Error> {
+    fn share_outputs(&mut self) -> Result<Duration, Error> {
         let (now, imminent) = (self.rules.now, self.imminent.clone());
         let mut models = self.lend(imminent.iter().copied());
-        let interfaces =
-            imminent.iter().map(|&index| &*self.slots[index as usize].station.interface);
+        let interfaces = imminent.iter().map(|&index| &*self.rows[index as usize].step.interface);
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(interfaces).collect();
         let run = |workers: &Workers| {
             workers.run(&mut jobs, |(model, interface)| {
@@ -171,24 +182,20 @@ impl Fast {
         imminent
             .into_iter()
             .zip(outboxes)
-            .try_for_each(|(index, outbox)| self.send_listed(index, outbox, keep))?;
+            .try_for_each(|(index, outbox)| self.dispatch(index, outbox))?;
         Ok(took)
     }
 
     fn share_transitions(&mut self) -> Result<(usize, Duration), Error> {
         self.leave_ties();
-        let (now, acting) = (self.rules.now, self.acting_atomics());
-        let indices = || acting.iter().map(|&(index, _)| index);
+        let (now, mut acting) = (self.rules.now, Vec::new());
+        self.list_atomics(&mut acting);
+        let indices = || acting.iter().map(|actor| actor.place.0 as Index);
         let mut models = self.lend(indices());
 
-        let calls = acting.iter().map(|&(index, kind)| {
-            let slot = &self.slots[index as usize];
-            (
-                kind,
-                slot.station.last,
-                &*slot.station.interface,
-                self.agenda.post.posted(index).messages(),
-            )
+        let calls = acting.iter().zip(indices()).map(|(actor, index)| {
+            let input: Vec<_> = self.input(index).messages().collect();
+            (actor.kind, actor.last, &*self.rows[index as usize].step.interface, input)
         });
         let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
         let run = |workers: &Workers| {
@@ -207,10 +214,10 @@ impl Fast {
         self.agenda.post.receivers.clear();
         for (index, advance) in indices().zip(advances) {
             self.agenda.post.inboxes[index as usize] = Inbox::default();
-            let slot = &mut self.slots[index as usize];
+            let row = &mut self.rows[index as usize];
             advance
                 .and_then(|advance| {
-                    catch_panic(|| self.agenda.reschedule(&mut slot.station, index, now, advance))
+                    catch_panic(|| self.agenda.reschedule(&mut row.step, index, now, advance))
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

@@ -40,17 +40,13 @@ impl Coordinator {
     pub(super) fn init(
         id: ComponentId,
         wiring: Wiring,
-        mut parts: Parts,
+        parts: Parts,
         executive: Option<Simulator>,
         t: Time,
     ) -> Self {
         let mut children =
             Children { processors: BTreeMap::new(), event_list: BTreeSet::new(), now: t };
-        for (d, part) in (0..).zip(take(&mut parts.0)) {
-            if let Some(part) = part {
-                children.insert(d, part);
-            }
-        }
+        parts.into_members().for_each(|(d, part)| children.insert(d, part));
         let (active, mail, observed) = Default::default();
         Self { id, wiring, children, executive, active, mail, observed }
     }

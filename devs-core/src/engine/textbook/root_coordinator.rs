@@ -1,16 +1,17 @@
 //! The root coordinator, which keeps the time.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Processor;
 use crate::engine::disorder::Disorder;
-use crate::engine::executor::{ComponentData, Executor, Place};
+use crate::engine::executor::{Actor, Executor, MessageVisitor, Place};
 use crate::error::Error;
 use crate::model::{
-    Behaviour, Changes, Formalism, MOST_RECURSIVE_LEVELS, Model, Part, Rules, Transition,
+    Behaviour, Changes, Formalism, MOST_RECURSIVE_LEVELS, Model, Part, PartRef, Rules,
 };
-use crate::port::{AnyMessage, ComponentId, PortMessage, Scope};
+use crate::port::{AnyMessage, ComponentId, Direction, PortMessage, Scope};
 use crate::time::{PastTime, Time};
 
 /// Drives the processor of the top model from event to event.
@@ -39,7 +40,7 @@ pub struct RootCoordinator {
     rules: Rules,
     last_id: ComponentId,
     output: Vec<PortMessage<'static>>,
-    /// The dynamic coupled models that act in this step.
+    /// The dynamic coupled models that have yet to act in this step, from the last to the first.
     executives: Vec<Place>,
     /// Where each component is in the tree: its parent, and its number there.
     parents: BTreeMap<ComponentId, (ComponentId, u32)>,
@@ -87,11 +88,12 @@ impl RootCoordinator {
         let mut step = || {
             self.select(t)?;
             self.collect(false)?;
-            self.deliver(Vec::new())?;
+            self.deliver(&mut Vec::new())?;
             self.transition()?;
-            self.executives_in_order()
-                .into_iter()
-                .try_for_each(|place| self.restructure(place).map(drop))
+            while let Some(place) = self.next_executive() {
+                self.restructure(place)?;
+            }
+            Ok::<_, Error>(())
         };
         step().map(|()| Some(t)).map_err(|error| error.within(&self.name).at(t))
     }
@@ -146,8 +148,8 @@ impl Executor for RootCoordinator {
         Ok(())
     }
 
-    fn deliver(&mut self, x: Vec<PortMessage<'static>>) -> Result<(), Error> {
-        self.top.deliver(x)?;
+    fn deliver(&mut self, x: &mut Vec<PortMessage<'static>>) -> Result<(), Error> {
+        self.top.deliver(std::mem::take(x))?;
         if let Some(disorder) = &self.disorder {
             disorder.after_delivery(&mut self.top, self.rules.now);
         }
@@ -155,16 +157,17 @@ impl Executor for RootCoordinator {
     }
 
     fn transition(&mut self) -> Result<usize, Error> {
-        let places = self.acting().into_iter().map(|(place, _)| place);
-        let (executives, atomics): (Vec<_>, Vec<_>) =
-            places.partition(|&place| matches!(self.find(place), Processor::Coordinator(_)));
-        self.executives = executives;
+        let mut actors = Vec::new();
+        self.acting(&mut actors);
+        let (atomics, mut executives): (Vec<Actor>, _) = actors.iter().partition(|it| it.is_atomic);
+        executives.sort_by_key(|actor| (self.path(actor.place).len(), Reverse(actor.id)));
+        self.executives = executives.iter().map(|actor| actor.place).collect();
         self.top.transition(self.rules.now)?;
         Ok(atomics.len())
     }
 
-    fn executives(&self) -> Vec<Place> {
-        self.executives.clone()
+    fn next_executive(&mut self) -> Option<Place> {
+        self.executives.pop()
     }
 
     fn restructure(&mut self, place: Place) -> Result<Changes, Error> {
@@ -185,18 +188,30 @@ impl Executor for RootCoordinator {
         result
     }
 
-    fn acting(&self) -> Vec<(Place, Transition)> {
+    fn acting(&mut self, actors: &mut Vec<Actor>) {
         let mut list = Vec::new();
         self.top.list_acting(&mut list);
-        list.into_iter().map(|(id, kind)| (Place(id.0), kind)).collect()
+        list.sort_by_key(|&(id, _)| id);
+        actors.extend(list.into_iter().map(|(id, kind)| {
+            let place = Place(id.0);
+            let is_atomic = matches!(self.find(place), Processor::Simulator(_));
+            Actor { id, place, is_atomic, kind, last: self.times(place).0 }
+        }));
     }
 
-    fn inputs(&self, place: Place) -> Vec<PortMessage<'_>> {
-        self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.input.clone())
+    fn visit_messages(
+        &self,
+        place: Place,
+        direction: Direction,
+        visit: &mut MessageVisitor,
+    ) -> Result<(), Error> {
+        let Some(simulator) = self.find(place).simulator() else { return Ok(()) };
+        let bag = if direction == Direction::Input { &simulator.input } else { &simulator.output };
+        bag.iter().try_for_each(|it| visit(&simulator.interface, it.port, &*it.content))
     }
 
-    fn outputs(&self, place: Place) -> Vec<PortMessage<'_>> {
-        self.find(place).simulator().map_or_else(Vec::new, |simulator| simulator.output.clone())
+    fn has_top_outputs(&self) -> bool {
+        !self.output.is_empty()
     }
 
     fn top_outputs(&self) -> Vec<PortMessage<'_>> {
@@ -213,20 +228,22 @@ impl Executor for RootCoordinator {
         Place(self.top.id().0)
     }
 
-    fn node(&self, place: Place) -> ComponentData<'_> {
-        let (id, processor) = (ComponentId(place.0), self.find(place));
-        let (last, next) = processor
-            .simulator()
-            .map_or((PastTime::default(), Time::INFINITY), |s| (s.last_time, s.next_time));
-        let parent = self.parents.get(&id).map(|&(parent, d)| (Place(parent.0), d));
-        ComponentData {
-            id,
-            parent,
-            depth: self.path(place).len() as u32,
-            contents: processor.contents(),
-            last,
-            next,
-        }
+    fn id(&self, place: Place) -> ComponentId {
+        let is_here = place == self.top() || self.parent(place).is_some();
+        if is_here { ComponentId(place.0) } else { ComponentId::UNSET }
+    }
+
+    fn parent(&self, place: Place) -> Option<(Place, u32)> {
+        self.parents.get(&ComponentId(place.0)).map(|&(parent, d)| (Place(parent.0), d))
+    }
+
+    fn contents(&self, place: Place) -> PartRef<'_> {
+        self.find(place).contents()
+    }
+
+    fn times(&self, place: Place) -> (PastTime, Time) {
+        let simulator = self.find(place).simulator();
+        simulator.map_or((PastTime::default(), Time::INFINITY), |s| (s.last_time, s.next_time))
     }
 
     fn child(&self, place: Place, member: u32) -> Place {

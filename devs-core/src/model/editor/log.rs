@@ -118,6 +118,21 @@ impl EditLog {
         toggled
     }
 
+    /// Visits the ports at which a coupling was made or cut, or whose messages the executive began or
+    /// ceased to observe. They may be gone, and come more than once.
+    pub(crate) fn each_changed_start(&self, wiring: &Wiring, mut visit: impl FnMut(End)) {
+        for undo in &self.undo {
+            match *undo {
+                Undo::Connected(link, _) | Undo::Disconnected(link, ..) => visit(link.from),
+                Undo::Watched(Watch { end, direction: Direction::Output }) => visit(end),
+                Undo::Watched(Watch { end, .. }) => {
+                    wiring.starts_into(end, end).for_each(&mut visit)
+                }
+                _ => {}
+            }
+        }
+    }
+
     pub(crate) fn switches_ports(&self) -> bool {
         self.undo.iter().any(|undo| matches!(undo, Undo::Port(..)))
     }

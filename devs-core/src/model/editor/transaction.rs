@@ -5,7 +5,7 @@ use std::mem::take;
 use super::log::{EditLog, Holder, Undo};
 use super::{Departure, Editor, Members};
 use crate::error::{Context, Error, catch_panic};
-use crate::mail::{Messages, ObservedMessage, RawInputs};
+use crate::mail::{ObservedMessage, RawInputs};
 use crate::model::behaviour::{Behaviour, DriverFactory, Transition};
 use crate::model::part::Rules;
 use crate::model::wiring::Wiring;
@@ -62,11 +62,7 @@ impl<'a> Transaction<'a> {
     ) -> Result<(Time, Changes), Error> {
         let interface = std::sync::Arc::clone(&self.wiring.interface);
         self.run(|context, editor| {
-            let inputs = RawInputs {
-                interface: &interface,
-                context,
-                messages: Messages::Listed(own, observed),
-            };
+            let inputs = RawInputs::observing(&interface, context, own, observed);
             let elapsed = last.elapsed(context.now());
             let advance = match kind {
                 Transition::External => executive.transition(kind, elapsed, &inputs),

@@ -50,6 +50,12 @@ impl Wiring {
         self.editable.get_or_insert_default()
     }
 
+    /// Where the couplings start that end at one member's ports from `first` to `last`.
+    pub(crate) fn starts_into(&self, first: End, last: End) -> impl Iterator<Item = End> {
+        let ending = self.editable.iter().flat_map(move |it| it.couplings.ending(first, last));
+        ending.map(|(link, _)| link.from)
+    }
+
     /// The place and the stamp for a new member.
     pub(crate) fn next_stamp(&mut self) -> (u32, Stamp) {
         let editable = self.edit();

@@ -127,7 +127,7 @@ impl Simulation {
     }
 
     fn own_port<M: 'static>(&self, key: PortKey) -> Result<u32, Error> {
-        let interface = self.top().node().contents.interface;
+        let interface = self.top().contents().interface;
         let found = if interface.owner == TypeId::of::<M>() {
             interface.resolve(key)
         } else {
@@ -144,17 +144,14 @@ impl Simulation {
     }
 
     /// Takes out the input for the current step, as a bag.
-    #[inline]
-    pub(super) fn due_inputs(&mut self, internal: bool) -> Vec<PortMessage<'static>> {
+    pub(super) fn take_due_inputs(&mut self, internal: bool) {
         let most =
             if self.formalism == Formalism::Classic { usize::from(!internal) } else { usize::MAX };
-        let mut bag = Vec::new();
-        while bag.len() < most && self.next_input() == self.clock.now {
-            bag.extend(self.inputs.pop_first().map(|(_, letter)| letter));
+        while self.due_inputs.len() < most && self.next_input() == self.clock.now {
+            self.due_inputs.extend(self.inputs.pop_first().map(|(_, message)| message));
             self.clock.note_input();
         }
-        bag.sort_by_key(|letter| letter.port);
-        bag
+        self.due_inputs.sort_by_key(|message| message.port);
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Phase, Simulation};
+use crate::engine::{Goal, Halt};
 use crate::error::{Error, ErrorKind};
 use crate::time::{IntoTime, Time};
 
@@ -28,6 +29,14 @@ impl fmt::Display for Stop {
     }
 }
 
+/// How far a call moves the run.
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    OneStep,
+    ToHorizon,
+    ToLastEvent,
+}
+
 impl Simulation {
     /// Runs until nothing is left to happen, which for some models is never.
     pub fn run(&mut self) -> Result<Stop, Error> {
@@ -40,12 +49,8 @@ impl Simulation {
     pub fn run_until(&mut self, horizon: impl IntoTime) -> Result<Stop, Error> {
         let horizon = self.not_before_now(horizon, "horizon")?;
         self.advance(|simulation| {
-            loop {
-                simulation.sprint(horizon)?;
-                if simulation.whole_step(horizon)?.is_none() {
-                    return Ok(simulation.reason());
-                }
-            }
+            while simulation.move_on(horizon, Pace::ToHorizon)? {}
+            Ok(simulation.reason())
         })
     }
 
@@ -59,7 +64,7 @@ impl Simulation {
         let horizon = self.not_before_now(horizon, "horizon")?;
         self.end_step()?;
         while !condition(self) {
-            if self.step_until(horizon)?.is_none() {
+            if !self.one_step(horizon)? {
                 return Ok(self.reason());
             }
         }
@@ -74,7 +79,7 @@ impl Simulation {
     /// Makes the next step if it is due by `horizon`. Otherwise moves the clock there and returns `None`.
     pub fn step_until(&mut self, horizon: impl IntoTime) -> Result<Option<Time>, Error> {
         let horizon = self.not_before_now(horizon, "horizon")?;
-        self.advance(|simulation| simulation.whole_step(horizon))
+        Ok(self.one_step(horizon)?.then_some(self.now()))
     }
 
     /// The first half of [`step_until`](Self::step_until), for embedding: the imminent components
@@ -123,6 +128,7 @@ impl Simulation {
     }
 
     /// Ends a step that is half done, does the work, and brings all states up to date for the user.
+    #[inline]
     fn advance<R>(&mut self, work: impl FnOnce(&mut Self) -> Result<R, Error>) -> Result<R, Error> {
         self.attempt(|simulation| {
             simulation.second_half()?;
@@ -132,31 +138,61 @@ impl Simulation {
         })
     }
 
-    fn whole_step(&mut self, horizon: Time) -> Result<Option<Time>, Error> {
-        let time = self.first_half(horizon)?;
-        self.second_half()?;
-        Ok(time)
+    /// Like [`run_until`](Self::run_until), but leaves the clock at the last step if nothing moves between steps.
+    pub(crate) fn run_events_until(&mut self, horizon: Time) -> Result<(), Error> {
+        let horizon = self.not_before_now(horizon, "horizon")?;
+        self.advance(|simulation| {
+            while simulation.move_on(horizon, Pace::ToLastEvent)? {}
+            Ok(())
+        })
     }
 
-    /// Leaves the steps before the next input to the engine alone, if nothing else needs to see them.
-    fn sprint(&mut self, horizon: Time) -> Result<(), Error> {
-        let Some(before_input) = self.next_input().checked_sub(Time::TICK) else { return Ok(()) };
-        if self.observers.any() || self.driver.is_some() {
-            return Ok(());
-        }
-        loop {
-            let steps = self.clock.steps;
-            self.engine.sprint(
-                &mut self.clock,
-                horizon.min(before_input).min(Time::MAX),
-                !self.recorders.is_empty(),
-            )?;
-            if self.clock.steps == steps {
-                return Ok(());
+    /// Returns whether a step was due.
+    fn one_step(&mut self, horizon: Time) -> Result<bool, Error> {
+        self.advance(|simulation| simulation.move_on(horizon, Pace::OneStep))
+    }
+
+    /// Makes one step or as many as the engine can on its own. It returns false
+    /// once none is due by `horizon`.
+    #[inline(always)]
+    fn move_on(&mut self, horizon: Time, pace: Pace) -> Result<bool, Error> {
+        match self.sprint(horizon, pace == Pace::OneStep)? {
+            Halt::AfterStep => return Ok(true),
+            Halt::Collected => {
+                self.list_actors(false);
+                self.pause_collected(true)?;
             }
-            self.clock.acquit();
-            self.record_outputs();
+            Halt::BeforeStep
+                if pace == Pace::ToLastEvent
+                    && self.next_time() > horizon
+                    && !self.expects_state_events() =>
+            {
+                return Ok(false);
+            }
+            Halt::BeforeStep if self.first_half(horizon)?.is_none() => return Ok(false),
+            Halt::BeforeStep => {}
         }
+        self.second_half().map(|()| true)
+    }
+
+    /// Leaves the steps before the next input to the engine alone, unless a driver has a say in them.
+    #[inline(always)]
+    fn sprint(&mut self, horizon: Time, one_step: bool) -> Result<Halt, Error> {
+        let input = self.next_input();
+        if self.driver.is_some() || input == self.clock.now {
+            return Ok(Halt::BeforeStep);
+        }
+        // The tick before infinity is the largest time.
+        let horizon = horizon.min(Time::of(input.ticks() - 1));
+        let (steps, is_recorded) = (self.clock.steps, !self.recorders.is_empty());
+        let halt = self.engine.sprint(
+            &mut self.clock,
+            &Goal { horizon, one_step, is_recorded, is_observed: self.observers.any() },
+        )?;
+        if self.clock.steps != steps || halt != Halt::BeforeStep {
+            self.clock.acquit();
+        }
+        Ok(halt)
     }
 
     fn reason(&mut self) -> Stop {

@@ -1,5 +1,6 @@
 //! What the engines tell the clock, which shows outside only in a loop of many million transitions.
 
+use crate::engine::Goal;
 use crate::mail::Outputs;
 use crate::model::{Atomic, Network};
 use crate::ports;
@@ -46,7 +47,13 @@ fn both_engines_count_their_components_and_transitions() {
 fn one_sprint_of_a_static_model_reaches_the_horizon() {
     for players in [1, 2] {
         let mut sim = band(players, Engine::Fast);
-        sim.engine.sprint(&mut sim.clock, Time::new(100), true).unwrap();
+        let goal = Goal {
+            horizon: Time::new(100),
+            one_step: false,
+            is_recorded: true,
+            is_observed: false,
+        };
+        sim.engine.sprint(&mut sim.clock, &goal).unwrap();
         assert_eq!((sim.steps(), sim.now()), (100, Time::new(100)));
     }
 }

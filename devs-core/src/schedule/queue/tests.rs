@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::schedule::radix_heap::SLACK;
 
 /// A queue, used as the engine uses it, beside an ordered set of the same timers.
 struct Pair {
@@ -17,7 +18,7 @@ struct Pair {
 impl Pair {
     fn new() -> Self {
         let (next, timers, refills) = Default::default();
-        Self { queue: Queue::new(), next, timers, now: Time::ZERO, refills }
+        Self { queue: Queue::new(0), next, timers, now: Time::ZERO, refills }
     }
 
     fn add(&mut self, ticks: u128) {
@@ -56,10 +57,6 @@ impl Pair {
         due.iter().for_each(|&index| self.next[index as usize] = Time::INFINITY);
         due
     }
-
-    fn room(&self) -> usize {
-        self.queue.keys.len() + self.queue.list.len() + self.queue.early.len()
-    }
 }
 
 /// Knuth's linear congruential generator; its upper half is the good one.
@@ -79,7 +76,7 @@ proptest! {
     #[test]
     fn events_leave_in_the_order_of_an_ordered_set(
         mut state: u64,
-        size in prop_oneof![1..2 * FEW, 1..500_usize, CACHED - 20..CACHED + 20],
+        size in prop_oneof![1..64_usize, 1..500_usize, MOST_LEAVES - 20..MOST_LEAVES + 20],
         bits in 1..32_u32,
         most_shift in 1..52_u32,
     ) {
@@ -103,63 +100,51 @@ proptest! {
 
 #[test]
 fn timers_that_are_put_off_again_and_again_take_bounded_room_and_are_seldom_shed() {
-    for size in [3, 2 * FEW] {
-        let mut pair = Pair::new();
-        (0..size).for_each(|index| pair.add(if index == 0 { 1 } else { 1 << 70 }));
-        let steps = 4 * SLACK;
-        for step in 0..steps {
-            pair.step(step % 2 == 0);
-            pair.set(0, 1);
-            pair.set(1, 1 << 70);
-            assert!(pair.room() < if size <= FEW { 16 * FEW } else { 2 * SLACK });
-        }
-        assert!(pair.refills * size < steps / 8, "{} refills of {size}", pair.refills);
+    let (mut pair, size, steps) = (Pair::new(), MOST_LEAVES + 1, 4 * SLACK);
+    (0..size).for_each(|index| pair.add(if index == 0 { 1 } else { 1 << 70 }));
+    for step in 0..steps {
+        pair.step(step % 2 == 0);
+        pair.set(0, 1);
+        pair.set(1, 1 << 70);
+        assert!(matches!(&pair.queue, Queue::Large(heap) if heap.room() < 2 * SLACK));
     }
+    assert!(pair.refills * size < steps, "{} refills", pair.refills);
 }
 
 #[test]
 fn a_large_queue_shows_the_coming_events_and_a_small_one_does_not() {
-    for size in [CACHED, CACHED + 1] {
+    for size in [MOST_LEAVES, MOST_LEAVES + 1] {
         let mut pair = Pair::new();
         (0..size).for_each(|index| pair.add(1000 * (index as u128 + 1)));
         for step in 1..1000 {
             pair.step(true);
             let coming = std::array::from_fn(|ahead| step + ahead as Index);
-            assert_eq!(pair.queue.coming(), (size > CACHED).then_some(coming));
-            assert!(pair.queue.list.len() < 300);
+            assert_eq!(pair.queue.coming(), (size > MOST_LEAVES).then_some(coming));
         }
     }
 }
 
 #[test]
 fn a_lone_event_is_taken_only_if_it_is_due() {
-    let mut pair = Pair::new();
-    [5, 9, 9].into_iter().for_each(|ticks| pair.add(ticks));
-    let taken = [4, 5, 9].map(|horizon| pair.queue.take_lone(Time::of(horizon)));
-    assert_eq!(taken, [None, Some((Time::of(5), 0)), None]);
-}
-
-#[test]
-fn times_that_differ_in_their_leading_digit_are_filed_apart() {
-    for shift in [0, 6, 54, 64, 70] {
-        let mut queue = Queue::new();
-        queue.expect(2 * FEW);
-        let base = 1 << 90 | 1 << 63;
-        queue.refill(Time::of(base), (1..8).map(|digit| (Time::of(base + (digit << shift)), 0)));
-        let level = queue.levels.trailing_zeros() as usize;
-        assert_eq!((queue.levels.count_ones(), queue.buckets[level]), (1, 0b1111_1110));
+    for size in [3, MOST_LEAVES + 1] {
+        let mut pair = Pair::new();
+        pair.queue.expect(size);
+        [5, 9, 9].into_iter().for_each(|ticks| pair.add(ticks));
+        let taken = [4, 5, 9].map(|horizon| pair.queue.take_lone(Time::of(horizon)));
+        assert_eq!(taken, [None, Some((Time::of(5), 0)), None]);
     }
 }
 
 #[test]
-fn a_distant_event_does_not_leave_a_busy_model_on_the_slow_heap() {
-    let mut pair = Pair::new();
-    pair.queue.expect(CACHED);
-    pair.add(1 << 70);
-    pair.queue.least(|index| pair.next[index as usize]);
-    (1..100).for_each(|ticks| pair.add(ticks));
-    assert!(!pair.queue.is_bloated());
-    (100..CACHED as u128).for_each(|ticks| pair.add(ticks));
-    pair.step(true);
-    assert_eq!((pair.refills, pair.queue.early.len()), (1, 0));
+fn times_too_close_for_the_tournament_keep_their_order_and_move_to_exact_keys() {
+    let (mut pair, mut state) = (Pair::new(), 1);
+    (0..300).for_each(|_| pair.add((1 << 90) + u128::from(draw(&mut state))));
+    for step in 0..400 {
+        assert_eq!(matches!(pair.queue, Queue::Large(_)), pair.refills > 0);
+        for index in pair.step(step % 2 == 0) {
+            pair.set(index, u128::from(draw(&mut state)) + 1);
+        }
+        // Each step looks at 299 entries in vain.
+        assert_eq!(pair.refills, usize::from(step > (1 << 16) / 299));
+    }
 }

@@ -4,12 +4,13 @@
 //! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
 //! by their couplings, read from the receiver backward, which is the order of its bag.
 
-use super::{CoupledRow, ModelRow, TreeRow, group};
-use crate::mail::{FAN_OUT, Island, JUNCTION, Junction, Route, Spot};
+use super::{CoupledRow, ModelRow, TreeRow, coupled};
+use crate::engine::component::ComponentKind;
+use crate::mail::{PackedRoute, Route, RouteFunction, Routes, Spot};
 use crate::model::{End, OWN};
-use crate::table::Index;
+use crate::table::{Index, NONE};
 
-/// A vertex with more sources than this, and more receivers, becomes a junction. Otherwise n
+/// A vertex with more sources than this, and more receivers, gets an outlet. Otherwise n
 /// senders and m receivers that meet at one port would take n × m routes.
 const FAN: u32 = 8;
 
@@ -21,7 +22,8 @@ enum Feed {
 
 #[derive(Clone, Copy)]
 enum Drain {
-    Target { target: u32, port: u32 },
+    /// The end of a route, without its rank.
+    Target(PackedRoute),
     Vertex(u32),
 }
 
@@ -38,96 +40,93 @@ struct Vertex {
 
 /// The components of an island, as they were installed.
 pub(super) struct Survey<'a> {
-    pub(super) slots: &'a [ModelRow],
-    pub(super) entries: &'a [TreeRow],
-    pub(super) stateless: &'a [bool],
+    pub(super) rows: &'a [ModelRow],
+    pub(super) tree: &'a [TreeRow],
+    pub(super) kinds: &'a [ComponentKind],
     pub(super) root: Index,
-    /// The static coupled models, parents first. The `outlets` of each one's slot is its first vertex.
-    pub(super) groups: &'a [Index],
-    /// The dynamic models, sorted.
-    pub(super) dynamic: &'a [Index],
+    /// The static coupled models, parents first. The `outlets` of each one's row is its first vertex.
+    pub(super) statics: &'a [Index],
+    /// The first are those of the root's outputs, and then of its inputs.
     pub(super) outlets: u32,
     pub(super) vertices: u32,
 }
 
 impl Survey<'_> {
-    pub(super) fn compile(&self) -> Island {
-        let mut junctions = vec![Junction::Exit];
-        junctions.extend(self.dynamic.iter().map(|&index| Junction::Dynamic(index)));
-        let mut outlets = self.outlets;
-        for &index in self.groups.iter() {
-            for mapping in group(self.entries, index).wiring.mappings.values() {
-                junctions.push(Junction::Onward {
-                    outlet: outlets,
-                    mapping: Some((mapping.clone(), index)),
-                });
-                outlets += 1;
-            }
-        }
+    pub(super) fn compile(&self) -> Routes {
+        let mappings = self.statics.iter().flat_map(|&owner| {
+            coupled(self.tree, owner).wiring.mappings.values().map(move |it| (it.clone(), owner))
+        });
+        let function = |((mapping, owner), outlet)| Some(RouteFunction { mapping, owner, outlet });
+        let functions: Vec<_> = mappings.zip(self.outlets..).map(function).collect();
         let mut graph = Graph {
             vertices: vec![Vertex::default(); self.vertices as usize],
             crowded: Vec::new(),
         };
 
-        // A counting sort by outlet. Each outlet's range is first its length, and then grows as it is filled.
-        let empty = Route { target: FAN_OUT, spot: Spot::default() };
-        let mut outlets = vec![empty; outlets as usize];
-        let inner = graph.survey(self, |outlet| outlets[outlet as usize].spot.rank += 1);
+        // A counting sort by outlet. The end of each outlet's range is first its length, and then
+        // grows as the range is filled.
+        let mut outlets = vec![PackedRoute::default(); self.outlets as usize + functions.len()];
+        let inner = graph.survey(self, |outlet| outlets[outlet as usize].lengthen(1));
         graph.link(inner, || {
-            let outlet = outlets.len() as u32;
-            outlets.push(empty);
-            junctions.push(Junction::Onward { outlet, mapping: None });
-            (junctions.len() as u32 - 1, outlet)
+            outlets.push(PackedRoute::default());
+            outlets.len() as u32 - 1
         });
-        graph.count_routes(|outlet, routes| outlets[outlet as usize].spot.rank += routes);
+        graph.count_routes(|outlet, routes| outlets[outlet as usize].lengthen(routes));
         let mut total = 0;
         for outlet in &mut outlets {
-            match outlet.spot.rank {
+            match outlet.spot.rank() {
                 1 => outlet.target = 0,
                 length => {
-                    outlet.spot = Spot { port: total, rank: total };
+                    *outlet = Route::Many { start: total, end: total }.pack();
                     total += length;
                 }
             }
         }
-        let mut fan_outs = vec![Route::default(); total as usize];
-        graph.each_route(self, |outlet, route| match &mut outlets[outlet as usize] {
-            Route { target: FAN_OUT, spot: Spot { rank: end, .. } } => {
-                fan_outs[*end as usize] = route;
-                *end += 1;
+        let mut fan_outs = vec![PackedRoute::default(); total as usize];
+        graph.each_route(self, |outlet, route| {
+            let outlet = &mut outlets[outlet as usize];
+            match outlet.fan_outs() {
+                Some(filled) => {
+                    fan_outs[filled.end as usize] = route;
+                    outlet.lengthen(1);
+                }
+                None => *outlet = route,
             }
-            only => *only = route,
         });
-        Island { root: self.root, outlets, fan_outs, junctions }
+        Routes { outlets: outlets.into(), fan_outs: fan_outs.into(), functions: functions.into() }
     }
 
     /// Visits the edges so that all into a vertex come before any out of it, and those into one port
     /// in the order of their couplings: first up through the outputs, then down through the inputs.
     #[inline]
     fn each_edge(&self, mut visit: impl FnMut(Feed, Drain)) {
-        let mut mapped: u32 = self.groups.iter().map(|&index| self.mappings(index)).sum();
-        for &index in self.groups.iter().rev() {
+        let mut mapped: u32 = self.statics.iter().map(|&index| self.mappings(index)).sum();
+        for &index in self.statics.iter().rev() {
             mapped -= self.mappings(index);
             self.each_edge_in(index, mapped, true, &mut visit);
         }
-        let interface = &self.slots[self.root as usize].station.interface;
+        let interface = &self.rows[self.root as usize].step.interface;
         for port in 0..interface.outputs {
-            visit(self.output(self.root, port), Drain::Target { target: JUNCTION, port });
+            let exit = match self.tree[self.root as usize].parent {
+                NONE => Route::Out(Spot::new(port, 0)),
+                _ => Route::Onward { outlet: port, rank: 0 },
+            };
+            visit(self.output(self.root, port), Drain::Target(exit.pack()));
         }
         for port in 0..interface.inputs {
-            visit(Feed::Outlet(port), self.input(self.root, port));
+            visit(Feed::Outlet(interface.outputs + port), self.input(self.root, port));
         }
-        for &index in self.groups {
+        for &index in self.statics {
             self.each_edge_in(index, mapped, false, &mut visit);
             mapped += self.mappings(index);
         }
     }
 
     fn mappings(&self, index: Index) -> u32 {
-        group(self.entries, index).wiring.mappings.len() as u32
+        coupled(self.tree, index).wiring.mappings.len() as u32
     }
 
-    /// `mapped` counts the couplings with a function in the groups before this one.
+    /// `mapped` counts the couplings with a function in the statics before this one.
     #[inline(always)]
     fn each_edge_in(
         &self,
@@ -136,11 +135,11 @@ impl Survey<'_> {
         upward: bool,
         visit: &mut impl FnMut(Feed, Drain),
     ) {
-        let CoupledRow { wiring, children, .. } = group(self.entries, index);
+        let CoupledRow { wiring, children, .. } = coupled(self.tree, index);
         if upward && wiring.interface.outputs == 0 {
             return;
         }
-        let first_vertex = self.slots[index as usize].station.outlets.first;
+        let first_vertex = self.rows[index as usize].step.outlets;
         let mut mappings = wiring.mappings.keys().copied().zip(mapped..);
         let mut next_mapping = mappings.next();
         for (position, link) in wiring.links.iter().enumerate() {
@@ -164,8 +163,7 @@ impl Survey<'_> {
             match mapping {
                 None => visit(from, to),
                 Some(number) => {
-                    let junction = 1 + self.dynamic.len() as u32 + number;
-                    visit(from, Drain::Target { target: JUNCTION | junction, port: 0 });
+                    visit(from, Drain::Target(Route::Through { function: number, rank: 0 }.pack()));
                     visit(Feed::Outlet(self.outlets + number), to);
                 }
             }
@@ -174,26 +172,30 @@ impl Survey<'_> {
 
     #[inline]
     fn output(&self, index: Index, port: u32) -> Feed {
-        let slot = &self.slots[index as usize];
-        match slot.model {
-            Some(_) => Feed::Outlet(slot.station.outlets.first + port),
-            None => Feed::Vertex(slot.station.outlets.first + slot.station.interface.inputs + port),
+        let step = &self.rows[index as usize].step;
+        match self.kinds[index as usize] {
+            ComponentKind::Coupled => Feed::Vertex(step.outlets + step.interface.inputs + port),
+            _ => Feed::Outlet(step.outlets + port),
         }
     }
 
     #[inline]
     fn input(&self, index: Index, port: u32) -> Drain {
-        if self.stateless[index as usize] {
-            return Drain::Vertex(self.slots[index as usize].station.outlets.first + port);
+        let step = &self.rows[index as usize].step;
+        match self.kinds[index as usize] {
+            ComponentKind::Atomic => Drain::Target(Route::To(index, Spot::new(port, 0)).pack()),
+            ComponentKind::Coupled => Drain::Vertex(step.outlets + port),
+            ComponentKind::Dynamic => {
+                let outlet = step.outlets + step.interface.outputs + port;
+                Drain::Target(Route::Onward { outlet, rank: 0 }.pack())
+            }
         }
-        let junction = |position| JUNCTION | (1 + position as u32);
-        Drain::Target { target: self.dynamic.binary_search(&index).map_or(index, junction), port }
     }
 }
 
 struct Graph {
     vertices: Vec<Vertex>,
-    /// What fed each vertex that became a junction, and that junction.
+    /// What fed each vertex that got an outlet, and that outlet.
     crowded: Vec<(Vec<Feed>, u32)>,
 }
 
@@ -210,8 +212,8 @@ impl Graph {
         inner
     }
 
-    /// Finds what feeds each vertex. `new_junction` returns a junction's number and outlet.
-    fn link(&mut self, inner: Vec<(Feed, u32)>, mut new_junction: impl FnMut() -> (u32, u32)) {
+    /// Finds what feeds each vertex.
+    fn link(&mut self, inner: Vec<(Feed, u32)>, mut new_outlet: impl FnMut() -> u32) {
         self.vertices.iter_mut().for_each(|vertex| vertex.receivers = vertex.adjacent);
         for &(from, to) in inner.iter().rev() {
             if let Feed::Vertex(from) = from {
@@ -224,7 +226,7 @@ impl Graph {
             let (feed, sources) = match from {
                 Feed::Outlet(_) => (from, 1),
                 Feed::Vertex(vertex) => {
-                    self.relieve(vertex, &mut new_junction);
+                    self.relieve(vertex, &mut new_outlet);
                     let Vertex { feeds, sources, .. } = &self.vertices[vertex as usize];
                     (if let [only] = feeds[..] { only } else { from }, *sources)
                 }
@@ -235,15 +237,15 @@ impl Graph {
                 to.sources = to.sources.saturating_add(sources);
             }
         }
-        (0..self.vertices.len() as u32).for_each(|vertex| self.relieve(vertex, &mut new_junction));
+        (0..self.vertices.len() as u32).for_each(|vertex| self.relieve(vertex, &mut new_outlet));
     }
 
-    fn relieve(&mut self, vertex: u32, new_junction: &mut impl FnMut() -> (u32, u32)) {
+    fn relieve(&mut self, vertex: u32, new_outlet: &mut impl FnMut() -> u32) {
         let vertex = &mut self.vertices[vertex as usize];
         if vertex.sources > FAN && vertex.receivers > FAN {
-            let (junction, outlet) = new_junction();
+            let outlet = new_outlet();
             self.crowded
-                .push((std::mem::replace(&mut vertex.feeds, vec![Feed::Outlet(outlet)]), junction));
+                .push((std::mem::replace(&mut vertex.feeds, vec![Feed::Outlet(outlet)]), outlet));
             vertex.sources = 1;
         }
     }
@@ -275,21 +277,21 @@ impl Graph {
     }
 
     #[inline]
-    fn each_route(&self, survey: &Survey, mut visit: impl FnMut(u32, Route)) {
+    fn each_route(&self, survey: &Survey, mut visit: impl FnMut(u32, PackedRoute)) {
         let (mut rank, mut waiting) = (0, Vec::new());
-        let mut expand = |feed, target, port| {
+        let mut expand = |feed, route: PackedRoute| {
             self.each_source(feed, &mut waiting, |outlet| {
-                visit(outlet, Route { target, spot: Spot { port, rank } });
+                visit(outlet, route.ranked(rank));
                 rank += 1;
             });
         };
         survey.each_edge(|from, to| {
-            if let Drain::Target { target, port } = to {
-                expand(from, target, port);
+            if let Drain::Target(route) = to {
+                expand(from, route);
             }
         });
-        for (feeds, junction) in &self.crowded {
-            feeds.iter().for_each(|&feed| expand(feed, JUNCTION | junction, 0));
+        for &(ref feeds, outlet) in &self.crowded {
+            feeds.iter().for_each(|&feed| expand(feed, Route::Onward { outlet, rank: 0 }.pack()));
         }
     }
 }

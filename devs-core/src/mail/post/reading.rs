@@ -1,0 +1,176 @@
+//! A component's input, which is gathered and put in order only when its model reads it.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use super::{Delivery, Inbox, Post};
+use crate::mail::route::Spot;
+use crate::port::PortMessage;
+use crate::table::Index;
+
+/// Up to so many deliveries are put in order one by one.
+const FEW: usize = 16;
+
+/// What it takes to order a long bag, or one with a broadcast in it.
+#[derive(Default)]
+pub(super) struct Sorting {
+    gathered: Vec<Delivery>,
+    /// The step whose broadcasts have been turned into `deliveries`, linked from `latest` as an inbox's are.
+    spread_in: Option<u64>,
+    deliveries: Vec<Cell<Delivery>>,
+    latest: Vec<u32>,
+    reached: Vec<Index>,
+}
+
+impl Sorting {
+    fn spread_broadcasts(&mut self, post: &Post) {
+        if self.spread_in.replace(post.store.step()) == Some(post.store.step()) {
+            return;
+        }
+        self.deliveries.clear();
+        self.reached.drain(..).for_each(|index| self.latest[index as usize] = 0);
+        self.latest.resize(post.inboxes.len(), 0);
+        for &(Range { start, end }, message) in &post.broadcasts {
+            for route in &post.routes.fan_outs.items[start as usize..end as usize] {
+                let Some(latest) = self.latest.get_mut(route.target as usize) else { continue };
+                if *latest == 0 {
+                    self.reached.push(route.target);
+                }
+                self.deliveries
+                    .push(Delivery { spot: route.spot, message, previous: *latest }.into());
+                *latest = self.deliveries.len() as u32;
+            }
+        }
+    }
+}
+
+/// A linked list of deliveries, from the latest.
+#[inline(always)]
+fn walk(deliveries: &[Cell<Delivery>], latest: u32) -> impl Iterator<Item = Delivery> {
+    let at = |link: u32| deliveries.get((link as usize).wrapping_sub(1)).map(Cell::get);
+    std::iter::successors(at(latest), move |delivery| at(delivery.previous))
+}
+
+/// The input of an atomic component.
+pub(crate) struct InboxRef<'a> {
+    pub(crate) post: &'a Post,
+    index: Index,
+    inbox: Inbox,
+    /// Whether the post's `bag` holds it.
+    is_gathered: Cell<bool>,
+}
+
+impl Post {
+    /// Makes room to order the input of an inbox.
+    #[inline(always)]
+    pub(crate) fn make_bag(&mut self, inbox: Inbox) {
+        if inbox.count() as usize > self.bag.len() {
+            self.grow_bag(inbox.count() as usize);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_bag(&mut self, len: usize) {
+        self.bag.resize(len, Cell::default());
+    }
+
+    /// Only one at a time can be read, after [`Self::make_bag`].
+    #[inline(always)]
+    pub(crate) fn read(&self, index: Index, inbox: Inbox) -> InboxRef<'_> {
+        InboxRef { post: self, index, inbox, is_gathered: Cell::new(false) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn latest_delivery(&self, index: Index) -> Option<&Cell<Delivery>> {
+        self.deliveries.get((self.inboxes[index as usize].latest() as usize).wrapping_sub(1))
+    }
+
+    /// Makes room to order the input of any component.
+    #[inline]
+    pub(crate) fn make_any_bag(&mut self) {
+        if self.delivered + self.copies > self.bag.len() {
+            self.grow_bag(self.delivered + self.copies);
+        }
+    }
+}
+
+impl<'a> InboxRef<'a> {
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.inbox.count() as usize
+    }
+
+    /// Its delivery, if it has just one.
+    #[inline(always)]
+    pub(crate) fn only(&self) -> Option<&'a Cell<Delivery>> {
+        self.post.deliveries.get(self.inbox.only())
+    }
+
+    /// All deliveries, in the order of the bags.
+    #[inline(always)]
+    pub(crate) fn ordered(&self) -> &'a [Cell<Delivery>] {
+        self.only().map_or_else(|| self.gathered(), std::slice::from_ref)
+    }
+
+    #[inline(always)]
+    fn gathered(&self) -> &'a [Cell<Delivery>] {
+        let bag = &self.post.bag[..self.len()];
+        if !self.is_gathered.replace(true) && !self.copy_into(bag) {
+            self.order(bag);
+        }
+        bag
+    }
+
+    /// Copies the list, which runs backward. Returns whether that fills the bag, with rising spots.
+    #[inline(always)]
+    fn copy_into(&self, bag: &[Cell<Delivery>]) -> bool {
+        let (mut link, mut later, mut rise) = (self.inbox.latest(), Spot::new(u32::MAX, 0), true);
+        for room in bag.iter().rev() {
+            let Some(delivery) = self.post.deliveries.get((link as usize).wrapping_sub(1)) else {
+                return false;
+            };
+            let delivery = delivery.get();
+            room.set(delivery);
+            rise &= delivery.spot < later;
+            (link, later) = (delivery.previous, delivery.spot);
+        }
+        rise
+    }
+
+    /// Orders a bag into which the list has been copied.
+    #[inline(never)]
+    fn order(&self, bag: &[Cell<Delivery>]) {
+        if bag.len() > FEW || self.inbox.has_broadcast() || self.post.store.has_hops() {
+            return self.sort_into(bag);
+        }
+        for sorted in 1..bag.len() {
+            let (delivery, mut at) = (bag[sorted].get(), sorted);
+            while at > 0 && delivery.spot < bag[at - 1].get().spot {
+                bag[at].set(bag[at - 1].get());
+                at -= 1;
+            }
+            bag[at].set(delivery);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn sort_into(&self, bag: &[Cell<Delivery>]) {
+        let sorting = &mut *self.post.sorting.borrow_mut();
+        sorting.gathered.clear();
+        // Each delivery links to an earlier one than the next does, which keeps a sender's order.
+        sorting.gathered.extend(walk(&self.post.deliveries, self.inbox.latest()));
+        if self.inbox.has_broadcast() {
+            sorting.spread_broadcasts(self.post);
+            sorting.gathered.extend(walk(&sorting.deliveries, sorting.latest[self.index as usize]));
+        }
+        self.post.order(&mut sorting.gathered);
+        bag.iter().zip(&sorting.gathered).for_each(|(room, &delivery)| room.set(delivery));
+    }
+
+    pub(crate) fn messages(&self) -> impl Iterator<Item = PortMessage<'a>> + use<'a> {
+        let post = self.post;
+        self.ordered().iter().map(|delivery| post.message(delivery.get()))
+    }
+}
