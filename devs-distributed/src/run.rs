@@ -149,7 +149,7 @@ impl Run {
 
     /// This rank's parts, with the components that are hidden in its links.
     ///
-    /// After an error, or a run without a horizon, its clock may be past [`now`](Self::now).
+    /// After an error, its clock may be past [`now`](Self::now).
     pub fn local(&self) -> &Simulation {
         &self.simulation
     }

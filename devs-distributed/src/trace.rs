@@ -178,6 +178,10 @@ impl Observer for Tracer {
         Ok(())
     }
 
+    fn __last_look(&mut self, now: Time, top: Component<'_>) -> Result<(), BoxError> {
+        self.writer.__last_look(now, top)
+    }
+
     fn finish(&mut self, now: Time) -> Result<(), BoxError> {
         self.writer.finish(now)?;
         self.end_step()?;

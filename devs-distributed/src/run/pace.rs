@@ -4,7 +4,7 @@
 
 use std::time::{Duration, Instant};
 
-use devs_core::{Error, Simulation, Time};
+use devs_core::{Error, Simulation, Time, seam};
 
 /// A slice that takes less grows, and one that takes four times as much shrinks.
 const SLICE: Duration = Duration::from_millis(5);
@@ -33,7 +33,7 @@ impl Pace {
             let goal = if next.min(end).is_finite() {
                 let from = if simulation.expects_state_events() { simulation.now() } else { next };
                 let goal = from.checked_add(self.span).unwrap_or(Time::MAX).min(end);
-                simulation.run_until(goal)?;
+                seam::run_events_until(simulation, goal)?;
                 Some(goal)
             } else if simulation.step()?.is_none() {
                 // A step without a horizon gives up on a guard that never fires, which slices would not.

@@ -30,8 +30,6 @@ pub(crate) struct Post {
     fan_out: Option<HashMap<u32, usize>>,
     /// The ids of the components that have come, while a trace needs them.
     pub(super) arrivals: Option<Vec<Arrival>>,
-    /// The latest time for which a message has come.
-    pub(super) last_arrival: Time,
     pub(super) outgoing: Vec<Vec<u8>>,
     pub(super) incoming: Vec<Vec<u8>>,
 }
@@ -64,7 +62,6 @@ impl Post {
             leaving: Vec::new(),
             fan_out: None,
             arrivals: None,
-            last_arrival: Time::ZERO,
             outgoing: vec![Vec::new(); ranks],
             incoming: vec![Vec::new(); ranks],
         }
@@ -182,7 +179,6 @@ impl Post {
                 } else if outcome.is_ok() {
                     let input = self.inputs.partition_point(|(link, _)| link.number < entry.link);
                     let ((link, inject), arrival) = (self.inputs[input], entry.arrival);
-                    self.last_arrival = self.last_arrival.max(arrival);
                     let mut note = |old, new| {
                         self.arrivals
                             .iter_mut()

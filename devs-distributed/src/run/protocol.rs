@@ -63,14 +63,7 @@ impl Run {
                 None => self.lockstep(*step.insert(Moment::after(step, round.next)))?,
             };
         };
-        if last.is_finite() {
-            self.window(last)?;
-        }
-        self.now = if last.is_finite() {
-            last
-        } else {
-            self.last_event().map_err(|error| self.lost(error))?
-        };
+        self.close(last)?;
         Ok(if self.stops.remove(&last) {
             Stop::ConditionMet
         } else if round.next.is_finite() || !self.stops.is_empty() {
@@ -78,6 +71,19 @@ impl Run {
         } else {
             Stop::NothingLeft
         })
+    }
+
+    /// Moves every clock to `time`, by which nothing is due. For infinity that is the last event of any rank.
+    fn close(&mut self, mut time: Time) -> Result<(), Failure> {
+        if !time.is_finite() {
+            let clocks = self.ranks.share(Call::Round, Ok(&self.simulation.now()));
+            time = clocks.map_err(|error| self.lost(error))?.into_iter().fold(self.now, Time::max);
+        }
+        self.now = time;
+        self.attempt(Moment { time, step: 0 }, |run| {
+            run.simulation.run_until(time).map(drop).map_err(Error::model)
+        });
+        self.settle(State::Done, Time::TICK).map(drop)
     }
 
     /// Runs every rank until `end`, or until the time of a failure.
@@ -109,7 +115,7 @@ impl Run {
         let is_done = if self.ranks.count() > 1 || !self.traces.is_empty() {
             self.pace.run(&mut self.simulation, end)
         } else {
-            self.simulation.run_until(end).map(|_| true)
+            seam::run_events_until(&mut self.simulation, end).map(|()| true)
         };
         is_done.map_err(|error| self.fail(Error::model(error), None)).unwrap_or(true)
     }
@@ -239,14 +245,5 @@ impl Run {
     /// The ranks can no longer talk.
     fn lost(&self, error: Error) -> Failure {
         (Moment { time: self.simulation.now(), step: 0 }, error)
-    }
-
-    /// Where the clock of one process stands when nothing is left. A rank's own has gone on to a window's end.
-    fn last_event(&self) -> Result<Time> {
-        let components = self.simulation.top().descendants();
-        let last = components
-            .map(|it| it.last_time())
-            .fold(self.now.max(self.post.last_arrival), Time::max);
-        Ok(self.ranks.share(Call::Round, Ok(&last))?.into_iter().fold(last, Time::max))
     }
 }

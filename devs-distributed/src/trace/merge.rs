@@ -33,7 +33,7 @@ pub(super) fn merge(
     let mut sources =
         (0..ranks).map(|rank| Source::open(folder, rank)).collect::<Result<Vec<_>, _>>()?;
     let mut merger = Merger::new(&mut sources, BufWriter::new(File::create(output)?));
-    merger.start(&mut sources, ending.time)?;
+    merger.start(&mut sources)?;
 
     let mut heads = sources.iter_mut().map(Source::next).collect::<Result<Vec<_>, _>>()?;
     let key = |record: &Record| Reverse((record.moment, record.rank));
@@ -107,10 +107,10 @@ impl Merger {
     }
 
     /// Writes the header and the initial structure.
-    fn start(&mut self, sources: &mut [Source], end: Time) -> Result<(), BoxError> {
+    fn start(&mut self, sources: &mut [Source]) -> Result<(), BoxError> {
         writeln!(self.out, r#"{{"format":"devs-trace/1"}}"#)?;
         let mut top = sources[0].top.clone();
-        self.time = serde_json::from_value::<Time>(top["time"].clone())?.min(end);
+        self.time = serde_json::from_value(top["time"].clone())?;
         (top["inputs"], top["outputs"]) = (json!([]), json!([]));
         self.write(top)?;
 

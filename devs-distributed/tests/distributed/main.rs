@@ -2,6 +2,7 @@
 //!
 //! By itself each test runs on ranks that threads act out. `.ci/mpi` runs each again under `mpiexec`.
 
+mod blocks;
 mod checkpoints;
 mod control;
 mod hybrids;

@@ -57,7 +57,7 @@ fn any_placement_gives_the_sequential_run_at_every_pause() {
             [Time::new(first), Time::new(f64::from(first) + f64::from(more) / 2.0), Time::INFINITY]
         {
             prop_assert_eq!(run.run_until(horizon).unwrap(), expected.run_until(horizon).unwrap());
-            prop_assert_eq!(run.now(), expected.now());
+            prop_assert_eq!([run.now(), run.local().now()], [expected.now(); 2]);
             prop_assert_eq!(all_states(ranks, &run), states(&expected));
         }
         Ok(())
