@@ -20,6 +20,7 @@ use devs_core::{ComponentId, Departure, Error, ErrorKind, Time};
 
 use crate::integrator::{GuardId, Integrator, SolverStatistics};
 use crate::members::{Members, Scene};
+use crate::quantized::{Quantized, Scheme};
 use crate::settings::Settings;
 use crate::signals::MemberId;
 use crate::span;
@@ -64,8 +65,11 @@ impl OdeWrapper {
     pub(crate) fn new(settings: Settings) -> Self {
         let (circuit, members, unsettled, is_exhausted, prepared, acted, fired) =
             Default::default();
-        let (integrator, sampler) =
-            (Box::new(Systems::new(settings.clone())), Sampler::new(&settings));
+        let integrator: Box<dyn Integrator> = match settings.method.and_then(Scheme::of) {
+            Some(scheme) => Box::new(Quantized::new(settings.clone(), scheme)),
+            None => Box::new(Systems::new(settings.clone())),
+        };
+        let sampler = Sampler::new(&settings);
         Self {
             settings,
             circuit,

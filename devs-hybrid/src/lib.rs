@@ -9,7 +9,7 @@
 // - `solver`, `trajectory` and `scan` solve one system of equations and find its guards' crossings.
 // - `erased` and `wrapper` make a user's model a component of the kernel.
 // - `members` lists those components, and evaluates their rates, signals and guards.
-// - `integrator` says what it takes to advance them, and `systems` does so.
+// - `integrator` says what it takes to advance them, and `systems` and `quantized` do so.
 // - `driver` runs an integrator between the kernel's steps; `ode` and `lift` ask for it.
 mod delay;
 mod driver;
@@ -23,6 +23,7 @@ mod integrator;
 mod lift;
 mod members;
 mod ode;
+mod quantized;
 mod samples;
 mod scan;
 mod settings;

@@ -11,6 +11,7 @@
 //!    change down to a tick.
 
 pub(crate) mod chebyshev;
+mod resume;
 mod root;
 
 use std::collections::VecDeque;

@@ -23,6 +23,19 @@ pub enum Method {
     #[cfg(feature = "stiff")]
     #[doc(alias = "stiff", alias = "ode15s", alias = "Gear")]
     Bdf,
+    /// Quantized states of order 1. Like the next four, it advances each component by itself, and so
+    /// suits large models that are coupled both ways and active in few places at a time.
+    #[doc(alias = "QSS")]
+    Qss1,
+    /// Quantized states of order 2.
+    Qss2,
+    /// Quantized states of order 3, the best of them for models that are not stiff.
+    Qss3,
+    /// Linearly implicit quantized states of order 1, for states that are stiff each by itself.
+    Liqss1,
+    /// Linearly implicit quantized states of order 2.
+    #[doc(alias = "LIQSS")]
+    Liqss2,
 }
 
 const NAMES: &[(Method, &str)] = &[
@@ -31,16 +44,24 @@ const NAMES: &[(Method, &str)] = &[
     (Method::Esdirk34, "esdirk34"),
     #[cfg(feature = "stiff")]
     (Method::Bdf, "bdf"),
+    (Method::Qss1, "qss1"),
+    (Method::Qss2, "qss2"),
+    (Method::Qss3, "qss3"),
+    (Method::Liqss1, "liqss1"),
+    (Method::Liqss2, "liqss2"),
 ];
 
 impl Method {
     pub(crate) fn default_tolerance(self) -> Tolerance {
-        let relative = match self {
-            Self::Dopri5 => 1e-12,
+        let (relative, absolute) = match self {
+            Self::Dopri5 => (1e-12, 1e-12),
             #[cfg(feature = "stiff")]
-            Self::Esdirk34 | Self::Bdf => 1e-10,
+            Self::Esdirk34 | Self::Bdf => (1e-10, 1e-12),
+            Self::Qss1 | Self::Liqss1 => (1e-3, 1e-3),
+            Self::Qss2 | Self::Liqss2 => (1e-4, 1e-4),
+            Self::Qss3 => (1e-6, 1e-6),
         };
-        Tolerance { relative, absolute: 1e-12 }
+        Tolerance { relative, absolute }
     }
 }
 

@@ -9,6 +9,7 @@ mod gdevs;
 mod locality;
 mod models;
 mod properties;
+mod quantized;
 mod sampling;
 mod scales;
 mod signals;
