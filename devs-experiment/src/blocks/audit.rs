@@ -34,7 +34,8 @@ pub(super) fn audit(outline: &Outline<'_>) -> Result<(), (usize, String)> {
                 audit.server(server).and_then(|()| audit.crew(server.crew, &mut crews))
             }
             Kind::Router { width, by_load, findings } => {
-                let routes_new_items = audit.queues(&audit.sources("input"), "output").is_empty();
+                let routes_new_items = audit.queues(&audit.sources("input"), "output").is_empty()
+                    || !audit.queues(&audit.targets("output"), "input").is_empty();
                 findings.set(Found { routes_new_items, ..Found::default() });
                 audit.router(width, by_load)
             }

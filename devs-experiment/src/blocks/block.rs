@@ -88,7 +88,7 @@ pub(super) struct Found {
     pub(super) on_reneging: Option<String>,
     /// The error for an item that waits for a withdrawn unit, which a router took to be free.
     pub(super) on_waiting: Option<String>,
-    /// Whether a router's items come unasked, and not from a queue.
+    /// Whether a router's items are other than those that servers have asked a queue for.
     pub(super) routes_new_items: bool,
 }
 

@@ -111,19 +111,10 @@ impl<T, R: Rule<T, usize>> Router<T, R> {
                 // withdrawn, and belongs to that server. Any other does better where work goes on.
                 let from_queue = withdrawn.iter().any(|&count| count > 0)
                     && self.findings.read(|found| !found.routes_new_items);
-                let key = |&way: &usize| {
-                    let withdrawn = withdrawn[way] as i64;
-                    let load = loads[way] + withdrawn;
-                    (
-                        load,
-                        if load < 0 {
-                            0
-                        } else if from_queue {
-                            -withdrawn
-                        } else {
-                            withdrawn
-                        },
-                    )
+                let key = |&way: &usize| match loads[way] + withdrawn[way] as i64 {
+                    load @ ..0 => (load, 0),
+                    _ if from_queue => (0, loads[way]),
+                    load => (load, withdrawn[way] as i64),
                 };
                 (0..loads.len()).min_by_key(key).inspect(|&way| loads[way] += 1).unwrap_or(0)
             }

@@ -51,6 +51,26 @@ fn a_shared_queue_passes_over_a_server_that_is_down() {
     }
 }
 
+/// Under Classic DEVS the units can fail after the queue has let the items go, and before the
+/// router has passed them on.
+#[test]
+fn items_that_cross_the_withdrawal_of_their_requests_go_to_the_server_that_asked() {
+    for day in by_day(2) {
+        let mut net = Network::new("test");
+        let source = net.add("source", jobs_at(&[1, 1, 1, 8, 8]));
+        let queue = net.add("queue", Queue::unbounded());
+        let (slow, day) = (net.add("slow", Server::new(1, 50)), net.add("day", day));
+        let router = net.add("router", Router::least_loaded(2));
+        net.connect(source.output, queue.input);
+        share(&mut net, queue, router, 0, slow);
+        share(&mut net, queue, router, 1, day);
+        let mut sim = Simulation::with(net, Formalism::Classic).unwrap();
+        sim.run_until(25).unwrap();
+        assert_eq!(summary(&sim).get("day", "served").unwrap(), 4.0);
+        assert_eq!(summary(&sim).get("slow", "rejected").unwrap(), 0.0);
+    }
+}
+
 #[test]
 fn the_shortest_line_is_not_that_of_a_server_that_is_down() {
     for first in by_day(1) {
