@@ -53,6 +53,7 @@
 //! | `cells` | `cells`: Cell-DEVS, grids of cells with delays |
 //! | `check` | `check`: property tests for your models |
 //! | `experiment` | `experiment`: random streams, blocks, replications, statistics, real time |
+//! | `design` | `design`: factorials, effects, metamodels, optimisation and the results page |
 //! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
 //! | `checkpoint` | `checkpoint`: saving and restoring a run |
 //! | `input`, `workbook` | `input`: CSV and JSON as people save them; xlsx and ods too |
@@ -82,6 +83,9 @@ pub use devs_check as check;
 #[cfg(feature = "checkpoint")]
 #[doc(inline)]
 pub use devs_checkpoint as checkpoint;
+#[cfg(feature = "design")]
+#[doc(inline)]
+pub use devs_design as design;
 #[doc(inline)]
 pub use devs_dynamic as dynamic;
 #[cfg(feature = "experiment")]
@@ -129,6 +133,10 @@ mod manual {
     mod blocks {}
     #[doc = include_str!("../docs/checkpoints.md")]
     mod checkpoints {}
+    #[doc = include_str!("../docs/designs.md")]
+    mod designs {}
+    #[doc = include_str!("../docs/optimisation.md")]
+    mod optimisation {}
     #[doc = include_str!("../docs/dynamic.md")]
     mod dynamic {}
     #[doc = include_str!("../docs/experiments.md")]
