@@ -7,6 +7,7 @@ mod equiv;
 mod minimize;
 mod output;
 mod report;
+mod results_page;
 mod run;
 mod show;
 mod source;
@@ -74,7 +75,7 @@ enum Command {
     Table(Conversion),
     /// Print the state transition diagram for Graphviz
     Dot(Conversion),
-    /// Make a self-contained HTML page from the JSON Lines trace of any DEVS model
+    /// Make a self-contained HTML page from the JSON Lines trace of any DEVS model, or from an experiment's results
     Report(report::Report),
 }
 

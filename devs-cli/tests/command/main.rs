@@ -3,6 +3,7 @@
 mod analysing;
 #[cfg(unix)]
 mod interrupting;
+mod results;
 mod running;
 mod synthesizing;
 mod tables;
