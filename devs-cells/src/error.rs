@@ -6,7 +6,7 @@ use crate::position::Position;
 
 pub(crate) const MOST_CELLS: usize = 100_000_000;
 pub(crate) const MOST_NEIGHBOURS: usize = 10_000;
-/// Cells times neighbours. That is about 1 GB.
+/// Cells times neighbours. That is up to 2 GB.
 pub(crate) const MOST_EXPANDED: usize = 10_000_000;
 
 /// A grid that cannot be built, or a mistake in its use that has stopped a run.

@@ -14,7 +14,7 @@ use std::cell::Cell as Counter;
 use std::ops::Index;
 use std::{array, fmt, iter, mem};
 
-use devs_core::seam::Exhibit;
+use devs_core::seam::{Exhibit, call, raise_within};
 use devs_core::{Atomic, Context, Inputs, Outputs, Time, ports};
 
 use self::agenda::Agenda;
@@ -45,6 +45,8 @@ pub struct Grid<R: Rule> {
     change_count: u64,
     /// The cells that the last transition changed.
     changed: Vec<u32>,
+    /// The cell to which the rule was last applied.
+    visited: u32,
     /// The publications since the clock last moved.
     cascade: u64,
     cascade_limit: u64,
@@ -80,6 +82,7 @@ impl<R: Rule> Grid<R> {
             started: false,
             change_count: 0,
             changed: Vec::new(),
+            visited: 0,
             cascade: 0,
             cascade_limit,
         })
@@ -165,8 +168,20 @@ impl<R: Rule> Grid<R> {
         self.react(input, &addressed, &input.bag(Self::broadcast).collect::<Vec<_>>());
     }
 
-    /// Applies the rule to each cell that is awake or has input. `addressed` is sorted by cell.
+    /// Like [`Self::sweep`], but a panic or an invalid time gets the cell's name, as in an expansion.
     fn react(
+        &mut self,
+        context: &Context,
+        addressed: &[(u32, &R::Input)],
+        broadcast: &[&R::Input],
+    ) {
+        if let Err(error) = call(context.now(), |_| self.sweep(context, addressed, broadcast)) {
+            raise_within(error, &self.settings.lattice.shape.position(self.visited).to_string());
+        }
+    }
+
+    /// Applies the rule to each cell that is awake or has input. `addressed` is sorted by cell.
+    fn sweep(
         &mut self,
         context: &Context,
         addressed: &[(u32, &R::Input)],
@@ -224,6 +239,7 @@ impl<R: Rule> Grid<R> {
             let Some(strides) = self.surroundings.visit(&settings.lattice, number) else {
                 continue;
             };
+            self.visited = number;
             let centre = 2 * number as usize;
             let state = &shown[centre + 1];
             let drawn = drawn.get(number as usize).unwrap_or(&unseeded);

@@ -20,6 +20,12 @@ fn each_kind_of_delay_keeps_what_its_definition_says() {
 }
 
 #[test]
+fn a_state_that_was_replaced_and_then_dropped_leaves_no_step_behind() {
+    let orders = [(1, 10.0), (2, 9.0), (3, 8.0), (4, 2.0), (5, 20.0)];
+    assert_eq!(published(Delay::Hybrid, &orders), [(6.0, 4), (25.0, 5)]);
+}
+
+#[test]
 fn an_inertial_delay_swallows_a_short_pulse() {
     let pulse = [(1, 5.0), (0, 5.0)];
     assert_eq!(published(Delay::Transport, &pulse), [(6.0, 1), (7.0, 0)]);

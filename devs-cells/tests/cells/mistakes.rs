@@ -85,10 +85,22 @@ fn a_mistake_in_a_run_names_the_cell_and_the_time() {
 }
 
 #[test]
-fn a_delay_past_the_largest_time_stops_the_run() {
-    let grid = Grid::builder(rule(|cell| cell.inputs().next().map(|_| (1, Time::MAX))), [1]);
-    let error = run_flat(grid.build(|_| 0).unwrap(), vec![order(1, [0], 0, 0.0)], 9).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::InvalidTime);
+fn a_panic_or_an_invalid_delay_keeps_its_kind_and_names_the_cell() {
+    let delays: [(fn() -> Time, _); 3] = [
+        (|| Time::MAX, ErrorKind::InvalidTime),
+        (|| Time::new(-1), ErrorKind::InvalidTime),
+        (|| panic!("no delay"), ErrorKind::Panic),
+    ];
+    for (delay, kind) in delays {
+        let grid =
+            Grid::builder(rule(move |cell| cell.inputs().next().map(|_| (1, delay()))), [3, 2]);
+        let script = vec![order(4, [2, 1], 0, 0.0)];
+        let flat = run_flat(grid.clone().build(|_| 0).unwrap(), script.clone(), 9).unwrap_err();
+        for error in [flat, run_expanded(grid.expand(|_| 0).unwrap(), script, 9).unwrap_err()] {
+            assert_eq!(error.kind(), kind);
+            assert!(error.to_string().contains("/(2, 1) at time 4: "), "{error}");
+        }
+    }
 }
 
 #[test]
