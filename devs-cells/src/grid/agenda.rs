@@ -18,6 +18,7 @@ use crate::settings::Delay;
 /// A log this short is not worth tidying before it is due.
 const SHORT: usize = 1024;
 
+type Log<S> = Vec<(u32, Option<S>)>;
 type Batches<S> = BTreeMap<Time, Batch<S>>;
 
 pub(super) struct Agenda<S> {
@@ -33,7 +34,7 @@ pub(super) struct Agenda<S> {
 
 #[derive(Clone)]
 struct Batch<S> {
-    log: Vec<(u32, Option<S>)>,
+    log: Log<S>,
     /// The length of the log when it was last put in order.
     tidied: usize,
     /// The states that were added and not withdrawn. A batch without any is dropped.
@@ -110,7 +111,7 @@ impl<S> Agenda<S> {
     }
 
     /// Removes the states that are due next: at least one, by rising cell, and none of them `None`.
-    pub(super) fn take_next(&mut self) -> Option<(Time, Vec<(u32, Option<S>)>)> {
+    pub(super) fn take_next(&mut self) -> Option<(Time, Log<S>)> {
         let (due, mut batch) = self.batches().pop_first()?;
         batch.tidy();
         if self.delay != Delay::Transport {
