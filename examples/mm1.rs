@@ -8,12 +8,15 @@
 //! The unit of time is the mean service time.
 
 mod console;
+#[path = "console/ranks.rs"]
+mod ranks;
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use console::Console;
+use devs::distributed::Ranks;
 use devs::experiment::blocks::{Queue, Server, Sink, Source, feed};
 use devs::experiment::{Dist, Experiment, Outcome, Results, Streams};
 use devs::prelude::*;
@@ -52,12 +55,17 @@ fn theory(load: f64) -> Option<[f64; 3]> {
     (load < 1.0).then(|| [load, load * load / (1.0 - load), 1.0 / (1.0 - load)])
 }
 
-fn study(args: &Args) -> Result<Results, devs::BoxError> {
-    let plan = Experiment::sweep("load", args.load.clone())
+fn study(args: &Args, ranks: &Ranks) -> Result<Results, devs::BoxError> {
+    let mut plan = Experiment::sweep("load", args.load.clone())
         .seed(args.seed)
         .replications(args.replications)
-        .threads(args.threads);
-    if args.trace.files().next().is_some() {
+        .threads(args.threads)
+        .on(ranks);
+    if let Some(file) = &args.journal {
+        ranks::check_journal(file, &args.trace)?;
+        plan = plan.journal(file, format_args!("mm1 from {} until {}", args.warm_up, args.until));
+    }
+    if ranks.is_first() && args.trace.files().next().is_some() {
         let traced = |sim: &mut _| args.trace.record(sim, |sim| sim.run_until(args.until));
         replicate(args.load[0], &Streams::new(args.seed, 0), args, traced)?;
     }
@@ -65,7 +73,7 @@ fn study(args: &Args) -> Result<Results, devs::BoxError> {
 }
 
 /// Estimates the M/M/1 queue, and prints the theory beside it. A trace or report is of the first
-/// replication at the first load.
+/// replication at the first load. Under mpiexec the ranks share the runs.
 #[derive(Parser)]
 struct Args {
     /// Arrival rates, as shares of the service rate
@@ -92,6 +100,9 @@ struct Args {
     /// Print every replication as JSON
     #[arg(long)]
     json: bool,
+    /// Note each finished run in this file, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
     #[command(flatten)]
     trace: TraceArgs,
 }
@@ -101,7 +112,7 @@ fn load(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(valid).ok_or("give a number above 0 and at most 10, such as 0.8")
 }
 
-fn print_table(results: &Results, loads: &[f64], out: &mut impl Write) -> Outcome<()> {
+fn print_table(results: &Results, loads: &[f64], out: &mut dyn Write) -> Outcome<()> {
     writeln!(out, "{:<6}{:<16}{:>20}{:>10}", "load", "measure", "simulated (95%)", "theory")?;
     for (design, &load) in results.designs().zip(loads) {
         for (index, measure) in results.measures().enumerate() {
@@ -116,11 +127,11 @@ fn print_table(results: &Results, loads: &[f64], out: &mut impl Write) -> Outcom
     Ok(())
 }
 
-fn run(args: &Args, out: &mut Console) -> Outcome<()> {
+fn run(args: &Args, ranks: &Ranks, out: &mut dyn Write) -> Outcome<()> {
     if !args.until.is_finite() || args.until <= args.warm_up {
         return Err(format!("--until must be finite and after --warm-up, {}", args.warm_up).into());
     }
-    let results = study(args)?;
+    let results = study(args, ranks)?;
     match (args.csv, args.json) {
         (true, _) => Ok(results.write_csv(out)?),
         (_, true) => Ok(results.write_json(out)?),
@@ -129,5 +140,6 @@ fn run(args: &Args, out: &mut Console) -> Outcome<()> {
 }
 
 fn main() -> ExitCode {
-    console::run(|out| run(&Args::parse(), out))
+    let args = Args::parse();
+    ranks::run(|ranks, out| run(&args, ranks, out))
 }

@@ -13,15 +13,18 @@
 mod console;
 mod line;
 mod operator;
+#[path = "../console/ranks.rs"]
+mod ranks;
 mod station;
 #[cfg(test)]
 mod tests;
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use console::Console;
+use devs::distributed::Ranks;
 use devs::experiment::{Experiment, Interval, Outcome, Streams};
 use devs::prelude::*;
 use devs::report::TraceArgs;
@@ -56,7 +59,7 @@ fn plan() -> Experiment<Design> {
 }
 
 /// Compares two designs of an assembly line, with common random numbers. A trace or report is of
-/// the baseline's first replication.
+/// the baseline's first replication. Under mpiexec the ranks share the runs.
 #[derive(Parser)]
 struct Args {
     /// The length of each run after 2 hours of warm-up, in days of three shifts
@@ -74,14 +77,21 @@ struct Args {
     /// Print {"baseline": …, "gain": …} in units per shift
     #[arg(long)]
     json: bool,
+    /// Note each finished run in this file, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
     #[command(flatten)]
     trace: TraceArgs,
 }
 
-fn run(args: &Args, out: &mut Console) -> Outcome<()> {
+fn run(args: &Args, ranks: &Ranks, out: &mut dyn Write) -> Outcome<()> {
     let Args { days, replications, seed, .. } = *args;
-    let plan = plan().seed(seed).replications(replications).threads(args.threads);
-    if args.trace.files().next().is_some() {
+    let mut plan = plan().seed(seed).replications(replications).threads(args.threads).on(ranks);
+    if let Some(file) = &args.journal {
+        ranks::check_journal(file, &args.trace)?;
+        plan = plan.journal(file, format_args!("assembly line for {days} days"));
+    }
+    if ranks.is_first() && args.trace.files().next().is_some() {
         let (design, streams) = plan.replication("baseline", 0)?;
         let mut sim = Simulation::new(line::build(&STATIONS, design, &streams)?.0)?;
         args.trace.record(&mut sim, |sim| sim.run_until(WARM_UP + SHIFT * (3 * days)))?;
@@ -105,5 +115,6 @@ fn run(args: &Args, out: &mut Console) -> Outcome<()> {
 }
 
 fn main() -> ExitCode {
-    console::run(|out| run(&Args::parse(), out))
+    let args = Args::parse();
+    ranks::run(|ranks, out| run(&args, ranks, out))
 }
