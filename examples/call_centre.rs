@@ -10,6 +10,7 @@
 mod console;
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -76,6 +77,9 @@ struct Args {
     /// The seed of all random streams
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// Keep finished days in this file, so that a study that was stopped goes on from there
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
     #[command(flatten)]
     trace: TraceArgs,
 }
@@ -85,7 +89,10 @@ fn run(args: &Args, out: &mut Console) -> Outcome<()> {
     args.trace.record(&mut sim, |sim| sim.run_until(CLOSING))?;
     writeln!(out, "The first day, at closing time:\n{}\n", summary(&sim))?;
 
-    let plan = Experiment::sweep("extra", args.extra.iter().map(|&extra| usize::from(extra)));
+    let mut plan = Experiment::sweep("extra", args.extra.iter().map(|&extra| usize::from(extra)));
+    if let Some(file) = &args.journal {
+        plan = plan.journal(file, "call centre");
+    }
     let within = Precision::Absolute(args.within);
     let results =
         plan.seed(args.seed).run_to_precision("service level", within, 0.95, 10_000, day)?;
