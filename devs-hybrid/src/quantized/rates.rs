@@ -198,7 +198,7 @@ impl Evaluator {
                     }
                 }
                 if error <= 1.0 {
-                    span = if is_cut { probed } else { span.min((3.0 * step).max(0.75 * span)) };
+                    span = if is_cut { probed } else { span };
                     break 'fit (step, step.min(probed));
                 }
                 probed *= (0.8 * error.powf(-1.0 / (scheme.order + 1) as f64)).clamp(0.1, 0.7);
@@ -212,6 +212,7 @@ impl Evaluator {
         let plan = &mut tracks.ahead(member).plan;
         plan.next = span::after(self.now.0, wait).max(span::ticks_after(self.now.0, 1));
         plan.task = if step <= wait || self.has_forgiven { Task::Step } else { Task::Refresh };
+        plan.shorten(span, self.now.0);
         (plan.span, plan.is_asleep) = (span, step > wait);
         Ok(step)
     }

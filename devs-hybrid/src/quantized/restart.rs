@@ -56,7 +56,7 @@ impl Work {
             // Nothing is known of a rate that was at rest, or of one that jumps into a pulse.
             if track.plan.is_asleep {
                 track.rebase(now);
-                track.plan.span = FIRST_SPAN;
+                (track.plan.span, track.plan.calm_since) = (FIRST_SPAN, now);
             }
             track.fault = None;
             resume(scene, track, member, now);

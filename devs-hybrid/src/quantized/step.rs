@@ -46,7 +46,8 @@ impl Work {
             // What is at rest can change as fast as what it reads.
             let plan = &mut track.plan;
             if pace > 0.0 && plan.is_asleep && plan.next > time {
-                (plan.span, plan.reach) = (plan.span.min(pace), plan.reach.min(pace));
+                plan.shorten(pace, time);
+                plan.reach = plan.reach.min(pace);
             }
             self.follow(scene, tracks, member, time);
         }
@@ -106,6 +107,7 @@ impl Work {
         let (state, &State { x, q, .. }) =
             first_due(&track.states).filter(|_| track.plan.task == Task::Step)?;
         self.steps += 1;
+        track.plan.note_step();
         let time = track.plan.base;
         let goes_up = if scheme.is_implicit { x.0[scheme.order] > 0.0 } else { x.0[0] > q.0[0] };
         let suspicion = track.plan.strain.note_step(time, goes_up, scheme)?;

@@ -42,6 +42,8 @@ pub(super) struct Plan {
     pub(super) task: Task,
     /// The longest time for which the rates are followed without evaluating them again.
     pub(super) span: f64,
+    /// Since when it has made no step, and has had no reason to shorten the span.
+    pub(super) calm_since: Time,
     /// Whether no step was in sight at the last evaluation.
     pub(super) is_asleep: bool,
     pub(super) strain: Strain,
@@ -51,6 +53,21 @@ pub(super) struct Plan {
     pub(super) blur: f64,
     /// Whether its guards or its record depend on other members' states.
     pub(super) watches_inputs: bool,
+}
+
+impl Plan {
+    /// Shortens the span, which grows again from `now`.
+    pub(super) fn shorten(&mut self, span: f64, now: Time) {
+        if span < self.span {
+            (self.span, self.calm_since) = (span, now);
+        }
+    }
+
+    /// Fits the span to the time that a step has taken.
+    pub(super) fn note_step(&mut self) {
+        let stride = span::between(std::mem::replace(&mut self.calm_since, self.base), self.base);
+        self.span = (4.0 * stride).max(0.75 * self.span);
+    }
 }
 
 #[derive(Default)]
@@ -91,7 +108,7 @@ impl Track {
                 (state.x, state.q) = (state.x.shifted(gone), state.q.shifted(gone));
                 state.wait -= gone;
             }
-            self.plan.span = self.plan.span.max(3.0 * gone);
+            self.plan.span = self.plan.span.max(2.0 * span::between(self.plan.calm_since, time));
         }
     }
 
