@@ -48,7 +48,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `hybrid`, `stiff` | `hybrid`: continuous states, signals and state events; an implicit solver |
+//! | `hybrid`, `stiff` | `hybrid`: continuous states, signals and state events; the implicit methods |
 //! | `tsm` | `tsm`: Temporal Sequential Machines and their analysis |
 //! | `cells` | `cells`: Cell-DEVS, grids of cells with delays |
 //! | `check` | `check`: property tests for your models |
@@ -56,10 +56,11 @@
 //! | `design` | `design`: factorials, effects, metamodels, optimisation and the results page |
 //! | `report`, `clap` | `report`: trace files, diagrams and the HTML report; their command-line flags |
 //! | `checkpoint` | `checkpoint`: saving and restoring a run |
+//! | `distributed`, `mpi` | `distributed`: studies and partitioned models on several ranks; Open MPI to run them |
 //! | `input`, `workbook` | `input`: CSV and JSON as people save them; xlsx and ods too |
 //! | `output`, `ctrl-c` | `output`: files that are replaced whole, and safe cells; stopping on Ctrl-C |
 //! | `threads` | `Options::threads` |
-//! | `full` | all but `stiff` and `workbook` |
+//! | `full` | all but `mpi`, `stiff` and `workbook` |
 //!
 //! The manual is in the package's `docs` folder, and starts with `tutorial.md`.
 
@@ -86,6 +87,9 @@ pub use devs_checkpoint as checkpoint;
 #[cfg(feature = "design")]
 #[doc(inline)]
 pub use devs_design as design;
+#[cfg(feature = "distributed")]
+#[doc(inline)]
+pub use devs_distributed as distributed;
 #[doc(inline)]
 pub use devs_dynamic as dynamic;
 #[cfg(feature = "experiment")]
@@ -137,6 +141,8 @@ mod manual {
     mod designs {}
     #[doc = include_str!("../docs/optimisation.md")]
     mod optimisation {}
+    #[doc = include_str!("../docs/distributed.md")]
+    mod distributed {}
     #[doc = include_str!("../docs/dynamic.md")]
     mod dynamic {}
     #[doc = include_str!("../docs/experiments.md")]
@@ -149,6 +155,8 @@ mod manual {
     mod gdevs {}
     #[doc = include_str!("../docs/other-tools.md")]
     mod other_tools {}
+    #[doc = include_str!("../docs/quantized.md")]
+    mod quantized {}
     #[doc = include_str!("../docs/real-time.md")]
     mod real_time {}
     #[doc = include_str!("../docs/reports.md")]
