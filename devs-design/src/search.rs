@@ -11,9 +11,11 @@ mod runner;
 mod space;
 mod surface;
 
-use std::fmt;
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::{fmt, fs};
 
-use devs_experiment::{Best, Experiment, Outcome, Results, Streams};
+use devs_experiment::{Best, Experiment, Outcome, Peers, Results, Streams};
 
 use self::goal::{Goal, Limit, Side};
 pub use self::optimum::Optimum;
@@ -67,7 +69,12 @@ pub struct Search<'a> {
     constraints: Constraints<'a>,
     start: Option<Vec<(String, f64)>>,
     settings: Settings,
+    /// The folder, and the name of the model.
+    journal: Option<(PathBuf, String)>,
+    on_ranks: Box<dyn Fn(Plan) -> Plan>,
 }
+
+type Plan = Experiment<Point>;
 
 impl<'a> Search<'a> {
     /// A search for the smallest or largest mean of `measure`, within the factors' ranges.
@@ -78,6 +85,8 @@ impl<'a> Search<'a> {
             constraints: Constraints::default(),
             start: None,
             settings: Settings::default(),
+            journal: None,
+            on_ranks: Box::new(|plan| plan),
         }
     }
 
@@ -155,6 +164,21 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Keeps a [journal](Experiment::journal) of each step in `folder`, so that a search that was
+    /// killed goes on where it was. Change `model` whenever the model changes.
+    pub fn journal(mut self, folder: impl Into<PathBuf>, model: impl fmt::Display) -> Self {
+        self.journal = Some((folder.into(), model.to_string()));
+        self
+    }
+
+    /// Shares the runs of each step among the processes of an MPI job, as [`Experiment::on`] does.
+    pub fn on(mut self, ranks: &(impl Peers + Clone)) -> Self {
+        let ranks = ranks.clone();
+        self.settings.progress &= ranks.__place().0 == 0;
+        self.on_ranks = Box::new(move |plan| plan.on(&ranks));
+        self
+    }
+
     /// Searches, with `replicate` as for [`Experiment::run`].
     ///
     /// # Errors
@@ -171,14 +195,23 @@ impl<'a> Search<'a> {
         M: IntoIterator<Item = (N, f64)>,
         N: Into<String>,
     {
-        self.run_plans(method, &|plan| Ok(plan.run(&replicate)?))
+        let steps = Cell::new(0);
+        self.run_plans(method, &|plan| {
+            Ok(self.placed(plan, steps.replace(steps.get() + 1))?.run(&replicate)?)
+        })
     }
 
-    fn run_plans(
-        &self,
-        method: Method,
-        run: &dyn Fn(Experiment<Point>) -> Result<Results>,
-    ) -> Result<Optimum> {
+    /// The plan of one step, with its ranks and its journal.
+    fn placed(&self, plan: Plan, step: u64) -> Result<Plan> {
+        let plan = (self.on_ranks)(plan);
+        let Some((folder, model)) = &self.journal else { return Ok(plan) };
+        fs::create_dir_all(folder).map_err(|error| {
+            Error::Invalid(format!("cannot make the folder {}: {error}", folder.display()))
+        })?;
+        Ok(plan.journal(folder.join(format!("step-{step}.jsonl")), model))
+    }
+
+    fn run_plans(&self, method: Method, run: &dyn Fn(Plan) -> Result<Results>) -> Result<Optimum> {
         let Settings { budget, replications, seed, .. } = self.settings;
         require!(
             budget <= MOST_BUDGET,

@@ -58,6 +58,9 @@ struct Args {
     /// Write the screening's results as JSON, which `devs report` reads
     #[arg(long, value_name = "FILE")]
     results: Option<PathBuf>,
+    /// Keep finished runs in this folder, and go on from those that it has
+    #[arg(long, value_name = "FOLDER")]
+    journal: Option<PathBuf>,
     /// Print {"effects": {…}, "racks": […], "units": …, "gain": …, "runs": …}
     #[arg(long)]
     json: bool,
@@ -69,7 +72,13 @@ fn screen(args: &Args) -> Outcome<(String, Effects)> {
     let json = args.results.as_deref().map(draft).transpose()?;
 
     let design = study::screening()?;
-    let plan = design.plan().replications(args.replications).seed(args.seed).threads(args.threads);
+    let mut plan =
+        design.plan().replications(args.replications).seed(args.seed).threads(args.threads);
+    if let Some(folder) = &args.journal {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| format!("{}: {error}", folder.display()))?;
+        plan = plan.journal(folder.join("screening.jsonl"), model(args));
+    }
     let results =
         plan.run(|point, streams| Ok([(UNITS, study::screened(point, streams, args.shifts)?)]))?;
 
@@ -82,6 +91,11 @@ fn screen(args: &Args) -> Outcome<(String, Effects)> {
         file.commit()?;
     }
     Ok((design.to_string(), Effects::of(&results, UNITS)?))
+}
+
+/// What a journal's runs depend on, besides their designs and seed.
+fn model(args: &Args) -> String {
+    format!("assembly line, {} shifts", args.shifts)
 }
 
 fn draft(path: &Path) -> Result<Draft, String> {
@@ -106,8 +120,11 @@ fn run(args: &Args, out: &mut Console) -> Outcome<()> {
     }
 
     let method = if args.random { Method::RandomNearby } else { Method::ResponseSurface };
-    let search =
+    let mut search =
         study::sharing(args.places).budget(args.budget).seed(args.seed).threads(args.threads);
+    if let Some(folder) = &args.journal {
+        search = search.journal(folder, model(args));
+    }
     let optimum = search.run(method, |point, streams| {
         Ok([(UNITS, study::with_racks(study::places(point), streams, args.shifts)?)])
     })?;

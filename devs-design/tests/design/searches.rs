@@ -1,7 +1,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use devs_design::{Error, Factors, Method, Optimum, Point, Search};
+use devs_distributed::Ranks;
 use devs_experiment::{Best, Streams, Tally};
 
 use crate::{assert_near, assert_refused, lettered, normal, numbered};
@@ -211,4 +214,50 @@ fn a_search_that_makes_no_sense_is_refused() {
         run(&least(&factors), Method::Random, |p, _| p["speed"]),
         "no factor named \"speed\"",
     );
+}
+
+fn bowl(point: &Point, streams: &Streams) -> f64 {
+    point["A"].powi(2) + point["B"] * normal(streams, "noise")
+}
+
+#[test]
+fn a_search_that_stopped_goes_on_from_its_journal() {
+    for method in [Method::Random, Method::ResponseSurface] {
+        let folder = tempfile::tempdir().unwrap();
+        let search = || least(&lettered(2)).budget(100);
+        let kept = |model| search().journal(folder.path().join("journal"), model);
+        let made = AtomicU64::new(0);
+        let stopped = kept("bowl").run(method, |p, s| match made.fetch_add(1, Relaxed) {
+            ..40 => Ok([("y", bowl(p, s))]),
+            _ => Err("the power is off".into()),
+        });
+        assert_refused(stopped, "the power is off");
+
+        made.store(40, Relaxed);
+        let resumed = run(&kept("bowl"), method, |p, s| {
+            made.fetch_add(1, Relaxed);
+            bowl(p, s)
+        });
+        let (resumed, whole) = (resumed.unwrap(), run(&search(), method, bowl).unwrap());
+        assert_eq!(made.into_inner(), whole.runs);
+        assert_eq!((resumed.value, resumed.visits), (whole.value, whole.visits));
+        assert_refused(run(&kept("another model"), method, bowl), "step-0.jsonl");
+    }
+}
+
+#[test]
+fn ranks_share_a_search_and_all_get_its_result() {
+    let search = || least(&lettered(2)).budget(100);
+    let (alone, made) = (run(&search(), Method::ResponseSurface, bowl).unwrap(), AtomicU64::new(0));
+    let counted = |p: &Point, s: &Streams| {
+        made.fetch_add(1, Relaxed);
+        bowl(p, s)
+    };
+    for found in
+        Ranks::in_process(3, |ranks| run(&search().on(&ranks), Method::ResponseSurface, counted))
+    {
+        let found = found.unwrap().unwrap();
+        assert_eq!((&found.point, found.value), (&alone.point, alone.value));
+    }
+    assert_eq!(made.into_inner(), alone.runs);
 }
