@@ -23,7 +23,8 @@ pub(super) fn audit(outline: &Outline<'_>) -> Result<(), (usize, String)> {
         let audit = Audit { graph: &graph, at };
         let checked = match block.kind() {
             Kind::Queue { senders, is_bounded, findings, .. } => {
-                findings.set(audit.findings_behind_a_router());
+                let withdrawn = audit.withdrawn();
+                findings.set(Found { withdrawn, ..audit.findings_behind_a_router() });
                 audit
                     .queue()
                     .and_then(|()| (0..senders).try_for_each(|it| audit.offers(it, is_bounded)))
@@ -280,6 +281,14 @@ impl<'a> Audit<'_, 'a> {
             }
         }
         Ok(())
+    }
+
+    fn withdrawn(&self) -> usize {
+        let of_server = |peer| match self.graph.kind(peer) {
+            Some(Kind::Server(server)) => server.withdrawn,
+            _ => 0,
+        };
+        self.sources("notice").iter().map(of_server).sum()
     }
 
     /// Whether all that answer a server's requests also hear when those are withdrawn.

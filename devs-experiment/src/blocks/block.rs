@@ -52,6 +52,7 @@ pub(super) struct ServerKind<'a> {
     pub(super) preemptive: bool,
     /// Its number, if a crew repairs it.
     pub(super) crew: Option<usize>,
+    pub(super) withdrawn: usize,
     pub(super) findings: &'a Findings,
 }
 
@@ -82,6 +83,8 @@ pub(super) struct Findings(Mutex<Found>);
 #[derive(Clone, Default)]
 pub(super) struct Found {
     pub(super) supply: Supply,
+    /// The requests that a queue's servers take to be withdrawn.
+    pub(super) withdrawn: usize,
     /// The error for rejecting an item, if a router would go on counting it.
     pub(super) on_rejecting: Option<String>,
     /// The same for an item that reneges.

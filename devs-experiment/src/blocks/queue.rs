@@ -37,7 +37,7 @@ pub struct Queue<T = Job, P = Standard, W = RandomTimes, B = Standard> {
     waits: Tally,
     losses: Tally,
     /// Apart, so that it has a default for the checkpoints that lack it.
-    #[serde(default)]
+    #[serde(default = "More::before_notices")]
     more: More,
 }
 
@@ -48,6 +48,9 @@ struct More {
     /// detached from a model.
     clock: Time,
     withdrawn: usize,
+    /// Whether it was saved before there were notices. The audit then says what is withdrawn.
+    #[serde(default)]
+    has_missed_notices: bool,
     /// Whether a pre-emptive server has spoken, which needs to know each item's rank.
     tells_ranks: bool,
     /// An item of a lower rank than this is sent without a request.
@@ -57,6 +60,12 @@ struct More {
     pushed_out: Tally,
     #[serde(skip)]
     findings: Findings,
+}
+
+impl More {
+    fn before_notices() -> Self {
+        Self { has_missed_notices: true, ..Self::default() }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]

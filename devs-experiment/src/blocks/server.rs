@@ -63,7 +63,8 @@ pub struct Server<T = Job, S = RandomTimes> {
 struct More {
     roster: Option<Roster>,
     preemption: Option<Preemption>,
-    withdrawn: usize,
+    /// `None` if it was saved before there were notices.
+    withdrawn: Option<usize>,
     /// When a request was last withdrawn, on the server's clock.
     withdrawn_at: Option<Time>,
     /// Whether there is a notice or a repair to send. It is stored and not worked out, so that a
@@ -142,7 +143,14 @@ impl<T, S: Rule<T, Time>> Server<T, S> {
             blocked: TimeWeighted::default(),
             down: TimeWeighted::default(),
             set_aside: VecDeque::new(),
-            more: More { served, rejected, failures, interruptions, ..More::default() },
+            more: More {
+                served,
+                rejected,
+                failures,
+                interruptions,
+                withdrawn: Some(0),
+                ..More::default()
+            },
         }
     }
 }
@@ -291,6 +299,7 @@ impl<T: Message, S: Rule<T, Time>> Block for Server<T, S> {
             blocking: self.blocking,
             preemptive: self.more.preemption.is_some(),
             crew: self.breakdowns.as_ref().and_then(|breakdowns| breakdowns.crew),
+            withdrawn: self.withdrawn(),
             findings: &self.more.findings,
         })
     }

@@ -238,3 +238,22 @@ fn its_checkpoints_go_on_to_the_same_figures_and_can_be_saved_again() {
         assert_same_lines(&figures(again.restore(works(), &registry()).unwrap()), &expected(name));
     }
 }
+
+/// Two units are up for 8 and down for 16, jobs come at 10 and 11, and the checkpoint is from 9.
+#[test]
+fn units_that_were_down_and_idle_in_its_checkpoint_take_no_item() {
+    let mut net = Network::new("night");
+    let jobs = [10, 11].map(|time| (time, Job::new(0, Time::new(time))));
+    let source = net.add("source", TraceSource::new(jobs).unwrap());
+    let queue = net.add("queue", Queue::unbounded());
+    let [up, down, work] = [8.0, 16.0, 1.0].map(|time| times("", Dist::constant(time)));
+    let server = Server::new(2, work).breakdowns(Breakdowns::after_clock_time(up, down));
+    let server = net.add("server", server);
+    net.connect(source.output, queue.input);
+    feed(&mut net, queue, server);
+    let checkpoint = Checkpoint::read(format!("{FOLDER}/night.checkpoint")).unwrap();
+    let mut sim = checkpoint.restore(net, &registry()).unwrap();
+    sim.run_until(30).unwrap();
+    assert_eq!(sim[queue].waits().mean(), 13.5);
+    assert!(devs_experiment::blocks::summary(&sim).get("queue", "arrived").unwrap().is_nan());
+}

@@ -150,6 +150,9 @@ where
     #[inline]
     fn receive(&mut self, elapsed: Time, input: &Inputs<Self>) -> Result<(), String> {
         let (now, held) = (input.now(), self.line.len());
+        if self.more.has_missed_notices {
+            self.catch_up_on_notices();
+        }
         let mut notices = input.bag(Self::notice);
         let noticed = notices.by_ref().map(|&notice| self.note(notice)).count() > 0;
         self.requests += input.bag(Self::request).len();
@@ -172,6 +175,12 @@ where
             self.length.set(now, self.line.len() as f64);
         }
         Ok(())
+    }
+
+    #[cold]
+    fn catch_up_on_notices(&mut self) {
+        self.more.withdrawn = self.more.findings.read(|found| found.withdrawn);
+        self.more.has_missed_notices = false;
     }
 
     fn note(&mut self, notice: Notice) {

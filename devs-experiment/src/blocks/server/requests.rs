@@ -41,6 +41,12 @@ impl<T, S> Server<T, S> {
         }
     }
 
+    /// The requests that its notices have withdrawn. For a server that was saved before there were
+    /// notices, the audit tells the queue in their place.
+    pub(super) fn withdrawn(&self) -> usize {
+        self.more.withdrawn.unwrap_or_else(|| self.requests_for(self.room()).withdrawn)
+    }
+
     /// The room after the next event, which is at `time` on the server's clock and `now` in the run.
     pub(super) fn room_after(&self, time: Time, now: Time) -> usize {
         let units = self.units.all();
@@ -91,7 +97,7 @@ impl<T, S> Server<T, S> {
     /// Whether the last transition has left something to say beside requests and rejections.
     pub(super) fn has_news(&self) -> bool {
         let limit_is_news = |it: super::Preemption| it.is_stale || it.told != self.preemptible();
-        self.requests_for(self.room()).withdrawn != self.more.withdrawn
+        self.requests_for(self.room()).withdrawn != self.withdrawn()
             || !self.more.calls.is_empty()
             || self.more.preemption.is_some_and(limit_is_news)
     }

@@ -29,7 +29,7 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
     fn send_requests_and_news(&self, time: Time, out: &mut Outputs<Self>) {
         let Requests { new, withdrawn } = self.requests_for(self.room_after(time, out.now()));
         out.send_all(Self::ready, std::iter::repeat_n((), new));
-        out.send_all(Self::notice, Notice::between(self.more.withdrawn, withdrawn));
+        out.send_all(Self::notice, Notice::between(self.withdrawn(), withdrawn));
         out.send_all(Self::notice, self.next_limit(time).map(Notice::Preempt));
         out.send_all(Self::failed, self.more.calls.iter().copied());
     }
@@ -38,10 +38,11 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
     #[inline(never)]
     fn note_requests_and_news(&mut self, now: Time) {
         let Requests { new, withdrawn } = self.requests_for(self.room_after(self.clock, now));
-        self.asked += new;
-        if withdrawn > std::mem::replace(&mut self.more.withdrawn, withdrawn) {
+        if withdrawn > self.withdrawn() {
             self.more.withdrawn_at = Some(self.clock);
         }
+        self.asked += new;
+        self.more.withdrawn = Some(withdrawn);
         if let (Some(limit), Some(it)) = (self.next_limit(self.clock), &mut self.more.preemption) {
             (it.told, it.is_stale) = (limit, false);
         }
@@ -86,6 +87,10 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
         if self.units.all().is_empty() {
             self.set_up(now)?;
         }
+        if self.breakdowns.is_some() {
+            self.more.withdrawn = Some(self.withdrawn());
+            input.bag(Self::repaired).try_for_each(|repair| self.mend(repair))?;
+        }
         for () in input.bag(Self::accepted) {
             let unit = self.unaccepted.pop_front().ok_or(
                 "`accepted` came, but no unit was blocked; is `.blocking()` missing, or do two \
@@ -93,9 +98,6 @@ impl<T: Message + Clone, S: Rule<T, Time>> Server<T, S> {
             )?;
             self.units.change(unit, self.clock, |unit| unit.task = Task::Idle);
             self.held -= 1;
-        }
-        if self.breakdowns.is_some() {
-            input.bag(Self::repaired).try_for_each(|repair| self.mend(repair))?;
         }
         if self.more.preemption.is_some() {
             self.take_ranked(input)?;
