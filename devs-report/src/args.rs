@@ -105,7 +105,9 @@ impl TraceArgs {
                 let _ = writeln!(io::stderr(), "warning: {}: {warning}", file.display());
             }
         }
-        if let (Err(_), Err(second)) = (&outcome, &finished) {
+        if let (Err(_), Err(second)) = (&outcome, &finished)
+            && second.cause::<ctrl_c::Interrupted>().is_none()
+        {
             let _ = writeln!(io::stderr(), "error: {second}");
         }
         let value = outcome?;
