@@ -1,5 +1,6 @@
 //! The hybrid components of a run, and who reads whose signals.
 
+mod alone;
 mod propagation;
 mod scene;
 
@@ -17,7 +18,7 @@ use scene::Evaluation;
 pub(crate) use scene::{Scene, StateSource};
 
 /// One output port of a member.
-type Port = (MemberId, usize);
+pub(crate) type Port = (MemberId, usize);
 
 /// A hybrid component.
 pub(crate) struct Member {
@@ -26,6 +27,8 @@ pub(crate) struct Member {
     /// Rises in the order in which members came into the run.
     pub(crate) serial: u64,
     pub(crate) inlets: Arc<Inlets>,
+    /// The outputs that lead to it, in the order of its feeds.
+    pub(crate) sources: Vec<Port>,
     /// The members that its signals lead to.
     pub(crate) readers: BTreeSet<MemberId>,
     pub(crate) link: Arc<Link>,
@@ -127,6 +130,7 @@ impl Members {
             place,
             serial: self.admitted,
             inlets: Arc::default(),
+            sources: Vec::new(),
             readers: BTreeSet::new(),
             link,
             states: 0,
@@ -159,14 +163,18 @@ impl Members {
             self.table[feed.source].readers.insert(id);
         }
         let member = &mut self.table[id];
+        member.sources = inlets.feeds().map(|feed| (feed.source, feed.port)).collect();
         member.inlets = Arc::new(inlets);
-        Wrapper::at(world, member.place).inlets = Arc::clone(&member.inlets);
+        let wrapper = Wrapper::at(world, member.place);
+        wrapper.inlets = Arc::clone(&member.inlets);
+        // With no sources these readings hold for good.
+        wrapper.readings.gather(&member.inlets, |_| None);
     }
 
     fn stop_reading(&mut self, id: MemberId) {
         self.wiring += 1;
-        for feed in Arc::clone(&self.table[id].inlets).feeds() {
-            if let Some(source) = &mut self.table.0[feed.source.0] {
+        for (source, _) in std::mem::take(&mut self.table[id].sources) {
+            if let Some(source) = &mut self.table.0[source.0] {
                 source.readers.remove(&id);
             }
         }

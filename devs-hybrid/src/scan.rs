@@ -264,7 +264,7 @@ impl Scan {
 
     /// Moves the frontier along the points, up to the first at which a guard has fired.
     fn walk(&mut self, probe: &mut impl Probe, window: &mut Window) {
-        let (noise, found) = (window.noise.of_states(), &mut window.found);
+        let (per_noise, found) = (window.noise.of_states().recip(), &mut window.found);
         for &(time, start) in &window.points {
             if time <= self.frontier {
                 continue;
@@ -273,11 +273,18 @@ impl Scan {
             for (guard, (watch, &value)) in
                 self.watches.iter_mut().zip(&window.values[start..]).enumerate()
             {
-                watch.clearance = watch.clearance.max(watch.value.abs() / noise);
+                let clearance = watch.value.abs() * per_noise;
+                if clearance > watch.clearance {
+                    watch.clearance = clearance;
+                }
+                if watch.side.is_clearly_kept_by(value) && watch.rebound == Rebound::No {
+                    watch.value = value;
+                    continue;
+                }
                 let (near, far) = ((self.frontier, watch.value), (time, value));
                 let mut obstacle = None;
                 if value.is_nan() || watch.side.after(value) != watch.side {
-                    match watch.locate(probe, guard, near, far) {
+                    match watch.locate(probe, guard, (near, far), window.noise) {
                         Ok(finding) => found.push(finding),
                         Err(time) => obstacle = Some((time, Obstacle::Undefined { guard })),
                     }
@@ -313,8 +320,8 @@ impl Watch {
         &mut self,
         probe: &mut impl Probe,
         guard: usize,
-        near: Point,
-        far: Point,
+        (near, far): (Point, Point),
+        noise: Noise,
     ) -> Result<Finding, Time> {
         let before = *self;
         let has_crossed = far.1.is_nan() || before.side.is_left_by(far.1);
@@ -322,7 +329,10 @@ impl Watch {
             true => value.is_nan() || before.side.is_left_by(value),
             false => value != 0.0,
         };
-        let (time, value) = root::far_side(near, far, is_past, |time| probe.guard(time, guard));
+        let slope = (far.1 - near.1).abs() / span::between(near.0, far.0);
+        let flat = (f64::EPSILON * noise.largest_state / slope).max(noise.of_time(far.0) / 4.0);
+        let (time, value) =
+            root::far_side((near, far), flat, is_past, |time| probe.guard(time, guard));
         if value.is_nan() {
             return Err(time);
         }
@@ -337,7 +347,7 @@ impl Watch {
             // It is on zero for a few ticks at most, if it is off again at the next point.
             side: self.side,
             fires: before.direction.fires(before.side, side),
-            slope: (far.1 - near.1).abs() / span::between(near.0, far.0),
+            slope,
             clearance: before.clearance,
             has_rebounded: before.has_rebounded,
         })

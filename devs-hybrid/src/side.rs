@@ -35,6 +35,16 @@ impl Side {
         }
     }
 
+    /// Whether neither it nor `value` is on zero, and both are on one side.
+    #[inline]
+    pub(crate) fn is_clearly_kept_by(self, value: f64) -> bool {
+        match self {
+            Self::Below { on_zero: false } => value < 0.0,
+            Self::Above { on_zero: false } => value > 0.0,
+            _ => false,
+        }
+    }
+
     /// The side once the guard has moved to `value`.
     pub(crate) fn after(self, value: f64) -> Self {
         match self {

@@ -155,6 +155,11 @@ impl<'a> RawSignals<'a> {
         Signals { raw: self, marker: PhantomData }
     }
 
+    #[inline]
+    pub(crate) fn has_failed(&self) -> bool {
+        self.failure.take().is_some()
+    }
+
     /// Hands a failure on to the kernel.
     #[inline]
     pub(crate) fn report_to(&self, context: &Context) {

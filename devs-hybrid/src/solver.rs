@@ -10,7 +10,7 @@ mod steps;
 
 use crate::settings::Tolerance;
 
-pub(crate) use steps::{Polynomial, Steps};
+pub(crate) use steps::{Polynomial, Step, Steps};
 
 /// The right-hand side of x′ = f(t, x).
 pub(crate) trait Equations {

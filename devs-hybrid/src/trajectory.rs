@@ -19,6 +19,7 @@ use std::collections::VecDeque;
 
 use devs_core::Time;
 
+use crate::solver::Step;
 use crate::span::{self, Moment};
 pub(crate) use bound::Bound;
 pub(crate) use jitter::jitter;
@@ -26,6 +27,14 @@ pub(crate) use regime::Cause;
 use regime::Regime;
 use stretch::{FIRST_STEPS, Seed, Stretch};
 pub(crate) use stretch::{Failure, Integration, Model, Workshop};
+
+/// One step of a trajectory.
+pub(crate) struct Ahead<'a> {
+    pub(crate) end: Time,
+    pub(crate) pace: f64,
+    /// Its polynomials with the origin of their time, unless a patch may override them.
+    pub(crate) plain: Option<(Time, Step<'a>)>,
+}
 
 #[derive(Clone)]
 pub(crate) struct Trajectory {
@@ -127,16 +136,19 @@ impl Trajectory {
         self.stretches.push_back(stretch);
     }
 
-    /// The end and the size of the solver's step that goes on from a time before [`Self::end`].
-    pub(crate) fn step_after(&self, time: Time) -> (Time, f64) {
+    /// The solver's step that goes on from a time before [`Self::end`].
+    #[inline]
+    pub(crate) fn step_after(&self, time: Time) -> Ahead<'_> {
         let stretch = &self.stretches[self.stretches.partition_point(|it| it.next.time <= time)];
-        let last = stretch.steps.len() - 1;
-        let first = stretch.steps.holding(span::between(stretch.start, time));
-        let ends = (first..last)
-            .map(|step| (span::after(stretch.start, stretch.steps.ends()[step]), step));
-        let (end, step) =
-            ends.into_iter().find(|(end, _)| *end > time).unwrap_or((Time::MAX, last));
-        (end.min(stretch.next.time), stretch.steps.size(step).max(stretch.pace(step)))
+        let (steps, last) = (&stretch.steps, stretch.steps.len() - 1);
+        let first = steps.holding(span::between(stretch.start, time));
+        let mut ends = (first..last).map(|it| (span::after(stretch.start, steps.ends()[it]), it));
+        let (end, step) = ends.find(|(end, _)| *end > time).unwrap_or((Time::MAX, last));
+        Ahead {
+            end: end.min(stretch.next.time),
+            pace: steps.size(step).max(stretch.pace(step)),
+            plain: self.patch.is_none().then(|| (stretch.start, steps.step(step))),
+        }
     }
 
     /// What a reader must keep to from this time on, unless more has to be computed first. If the

@@ -43,11 +43,10 @@ impl Scene<'_, '_> {
         for step in 0..steps {
             is_sound &= self.attempt(self.members[id].order.1[step], source)?.is_none();
         }
-        let feeds = self.members[id].inlets.feeds().map(|feed| (feed.source, feed.port));
-        let mut missing = feeds.filter(|&port| !self.is_known(port));
-        let Some(first) = missing.next() else { return Ok(()) };
-        let mut missing = Vec::from_iter([first].into_iter().chain(missing));
-        missing.reverse();
+        if self.members[id].sources.iter().all(|&port| self.is_known(port)) {
+            return Ok(());
+        }
+        let missing = self.members[id].sources.iter().rev().copied().collect();
         let mut order = mem::take(&mut self.members.table[id].order.1);
         order.truncate(steps);
         order.retain(|&port| is_sound || self.is_known(port));
@@ -62,9 +61,13 @@ impl Scene<'_, '_> {
         id: MemberId,
         source: &mut impl StateSource,
     ) -> Result<(), Error> {
-        let ports = self.members[id].outputs.iter().rev().map(|&port| (id, port));
-        let missing = Vec::from_iter(ports.filter(|&port| !self.is_known(port)));
-        if missing.is_empty() { Ok(()) } else { self.compute(missing, source, &mut Vec::new()) }
+        for output in 0..self.members[id].outputs.len() {
+            let port = (id, self.members[id].outputs[output]);
+            if self.attempt(port, source)?.is_some() {
+                self.compute(vec![port], source, &mut Vec::new())?;
+            }
+        }
+        Ok(())
     }
 
     /// Tries to compute an output. Returns the inlet that it awaits, if any.

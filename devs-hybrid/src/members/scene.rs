@@ -152,11 +152,13 @@ impl Scene<'_, '_> {
         let now = self.world.now();
         let mut values = mem::take(&mut self.members.evaluation.values);
         values.resize(sides.len(), 0.0);
-        self.evaluate_guards(id, source, Inputs::Gathered, &mut values)?;
+        self.guards_with_inputs(id, source, &mut values)?;
         let wrapper = Wrapper::at(self.world, self.members[id].place);
         wrapper.memory.note(now, sides, Some(&values));
         (wrapper.now, wrapper.settled) = (now, Some(now));
-        mem::swap(&mut wrapper.readings, &mut self.members.evaluation.readings);
+        if !self.members[id].sources.is_empty() {
+            mem::swap(&mut wrapper.readings, &mut self.members.evaluation.readings);
+        }
         self.members.evaluation.values = values;
         Ok(())
     }
@@ -185,35 +187,33 @@ impl Scene<'_, '_> {
         source: &mut impl StateSource,
         values: &mut [f64],
     ) -> Result<(), Error> {
-        if !self.members[id].guards_read_inputs {
-            if let Ok(false) = self.evaluate_guards(id, source, Inputs::Withheld, values) {
+        let (member, moment) = (&self.members[id], self.members.evaluation.moment);
+        if !member.guards_read_inputs {
+            let (place, states) = (member.place, source.states(id, moment));
+            if let Some(reads_time) = self.guards_alone(place, moment, states, values) {
+                let noise = &mut self.members.evaluation.noise;
+                noise.add_states(states);
+                noise.reads_time |= reads_time;
                 return Ok(());
             }
             self.members.table[id].guards_read_inputs = true;
         }
-        self.evaluate_guards(id, source, Inputs::Gathered, values).map(drop)
+        self.guards_with_inputs(id, source, values)
     }
 
-    /// Returns whether the guards have read an input.
-    #[inline]
-    fn evaluate_guards(
+    fn guards_with_inputs(
         &mut self,
         id: MemberId,
         source: &mut impl StateSource,
-        inputs: Inputs,
         values: &mut [f64],
-    ) -> Result<bool, Error> {
-        let (mut count, known, mut reads_inputs) = (0, values.len(), false);
-        if inputs == Inputs::Gathered && !self.members[id].inlets.all.is_empty() {
-            self.compute_inputs(id, source)?;
-        }
-        self.call(id, source, inputs, |it| {
+    ) -> Result<(), Error> {
+        let (mut count, known) = (0, values.len());
+        self.ask(id, source, |it| {
             let list = RawGuards::Evaluate { known: it.memory.guards(), values, count: &mut count };
             it.model.guards(it.signals, list);
-            reads_inputs = it.signals.has_read_input();
         })?;
         if count == known {
-            return Ok(reads_inputs);
+            return Ok(());
         }
         let message = "its list of guards changed without a transition; which guards there are \
                        may depend on the discrete state only";
@@ -227,7 +227,8 @@ impl Scene<'_, '_> {
         source: &mut impl StateSource,
     ) -> Result<f64, Error> {
         self.ask(id, source, |_| ())?;
-        Ok(self.members.evaluation.readings.first().unwrap_or(f64::NAN))
+        let first = self.members.evaluation.readings.first();
+        Ok(first.filter(|_| !self.members[id].sources.is_empty()).unwrap_or(f64::NAN))
     }
 
     /// Shows the observers these members' states and signals.
@@ -264,7 +265,7 @@ impl Scene<'_, '_> {
         source: &mut impl StateSource,
         question: impl FnOnce(Call),
     ) -> Result<(), Error> {
-        if !self.members[id].inlets.all.is_empty() {
+        if !self.members[id].sources.is_empty() {
             self.compute_inputs(id, source)?;
         }
         self.call(id, source, Inputs::Gathered, question)
@@ -300,7 +301,9 @@ impl Scene<'_, '_> {
                 }
             }
             let inlets = &*wrapper.inlets;
-            let readings = if inputs == Inputs::Withheld || inlets.all.is_empty() {
+            let readings = if member.sources.is_empty() {
+                &wrapper.readings
+            } else if inputs == Inputs::Withheld {
                 Readings::BLANK
             } else {
                 readings.gather(inlets, |feed| table.value((feed.source, feed.port), *number));

@@ -1,7 +1,6 @@
 //! A polynomial model of a value over one window, which is mapped to −1..1.
 
-use std::f64::consts::PI;
-use std::sync::LazyLock;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use devs_core::Time;
 use serde::{Deserialize, Serialize};
@@ -11,15 +10,30 @@ use crate::span;
 const DEGREE: usize = 8;
 pub(crate) const NODES: usize = DEGREE + 1;
 
-/// `BASIS[k][j]` is the Chebyshev polynomial of degree k at node j.
-static BASIS: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
-    let angle = |node: usize| PI * (DEGREE - node) as f64 / DEGREE as f64;
-    std::array::from_fn(|k| std::array::from_fn(|node| (k as f64 * angle(node)).cos()))
-});
+/// The cosines of 0, π/8, … π, with the sign changed.
+const PLACES: [f64; NODES] = {
+    let (far, middle, near) = (0.923_879_532_511_286_7, FRAC_1_SQRT_2, 0.382_683_432_365_089_8);
+    [-1.0, -far, -middle, -near, 0.0, near, middle, far, 1.0]
+};
+
+/// `WEIGHTS[j][k]` is what the value at node j adds to the coefficient of degree k.
+const WEIGHTS: [[f64; NODES]; NODES] = {
+    const fn half_at_ends(index: usize) -> f64 {
+        if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 }
+    }
+    let (mut weights, mut entry) = ([[0.0; NODES]; NODES], 0);
+    while entry < NODES * NODES {
+        let (node, k) = (entry / NODES, entry % NODES);
+        let cosine = PLACES[(k * (DEGREE - node) % (2 * DEGREE)).abs_diff(DEGREE)];
+        weights[node][k] = cosine * half_at_ends(node) * half_at_ends(k) * 2.0 / DEGREE as f64;
+        entry += 1;
+    }
+    weights
+};
 
 /// The nodes, rising from −1 to 1. Their uneven spacing keeps a fast wave from looking constant.
 pub(crate) fn nodes() -> &'static [f64; NODES] {
-    &BASIS[1]
+    &PLACES
 }
 
 /// The tick for a place in the window of so many ticks from `start`.
@@ -34,14 +48,11 @@ pub(crate) struct Series([f64; NODES]);
 
 impl Series {
     pub(crate) fn through(values: [f64; NODES]) -> Self {
-        let weight = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
         let mut coefficients = [0.0; NODES];
-        for (k, basis) in BASIS.iter().enumerate() {
-            let mut sum = 0.0;
-            for node in 1..NODES {
-                sum += weight(node) * (values[node] - values[0]) * basis[node];
+        for (value, weights) in values.iter().zip(&WEIGHTS).skip(1) {
+            for (coefficient, weight) in coefficients.iter_mut().zip(weights) {
+                *coefficient += (value - values[0]) * weight;
             }
-            coefficients[k] = sum * weight(k) * 2.0 / DEGREE as f64;
         }
         coefficients[0] += values[0];
         Self(coefficients)

@@ -78,10 +78,25 @@ impl Steps {
     /// Writes the states from number `first` on.
     #[inline]
     pub(crate) fn states_at(&self, time: f64, first: usize, states: &mut [f64]) {
-        let step = self.holding(time);
-        let Range { start, end } = self.interval(step);
-        let x = (time - start) / (end - start);
-        for (state, c) in states.iter_mut().zip(&self.polynomials(step)[first..]) {
+        self.step(self.holding(time)).states_at(time, first, states);
+    }
+
+    #[inline]
+    pub(crate) fn step(&self, step: usize) -> Step<'_> {
+        Step { interval: self.interval(step), polynomials: self.polynomials(step) }
+    }
+}
+
+pub(crate) struct Step<'a> {
+    pub(crate) interval: Range<f64>,
+    polynomials: &'a [Polynomial],
+}
+
+impl Step<'_> {
+    #[inline]
+    pub(crate) fn states_at(&self, time: f64, first: usize, states: &mut [f64]) {
+        let x = (time - self.interval.start) / (self.interval.end - self.interval.start);
+        for (state, c) in states.iter_mut().zip(&self.polynomials[first..]) {
             *state = c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))));
         }
     }

@@ -8,7 +8,7 @@ use super::{Source, SystemId, Systems};
 use crate::delay::SignalDelay;
 use crate::members::Scene;
 use crate::scan::Obstacle;
-use crate::trajectory::{Bound, Cause, Failure, Integration};
+use crate::trajectory::{Ahead, Bound, Cause, Failure, Integration};
 use crate::wrapper::lock;
 
 /// Stretches that a system holds before it lets go of the time on the clock.
@@ -36,13 +36,13 @@ impl Systems {
         }
         let (course, system) = (&mut record.course, &self.layout[id]);
         if course.trajectory.end() > frontier {
-            let (mut end, step) = course.trajectory.step_after(frontier);
+            let Ahead { mut end, pace, plain } = course.trajectory.step_after(frontier);
             let mut loader =
                 Loader::along(&self.layout, (id, &course.trajectory), &mut self.states);
             if let Some(recorder) = &mut course.recorder {
                 if recorder.frontier() <= frontier {
                     let tolerance = self.settings.tolerance();
-                    recorder.extend(scene, &system.delays, &mut loader, (end, step), tolerance);
+                    recorder.extend(scene, &system.delays, &mut loader, (end, pace), tolerance);
                 }
                 end = end.min(recorder.frontier());
             } else if course.sides.is_empty() {
@@ -50,17 +50,18 @@ impl Systems {
             }
             #[cfg(feature = "stiff")]
             let before = course.trajectory.is_implicit().then(|| course.scan.clone());
-            let mut guards = Guards { scene, system: id, loader, values: &mut self.values };
+            let mut guards = Guards::new(scene, (id, plain), loader, &mut self.values);
             course.scan.extend(&mut guards, end, &mut self.window);
             #[cfg(feature = "stiff")]
             if let Some(before) = before.filter(|before| before.first_firing().is_none())
                 && let Some(crossing) = course.scan.first_firing()
             {
                 let (layout, buffer) = (&self.layout, &mut self.states);
+                let fault = &mut None;
                 let integration = Integration {
                     settings: &self.settings,
                     tolerances: &system.tolerances,
-                    model: &mut Equations { scene, layout, system: id, buffer, fault: &mut None },
+                    model: &mut Equations::new(scene, (layout, id), buffer, fault),
                     workshop: &mut self.workshop,
                 };
                 if course.trajectory.patch(integration, frontier, crossing) {
@@ -74,10 +75,14 @@ impl Systems {
 
     /// Adds a stretch to a system's trajectory, and first to those of its sources that need one.
     fn extend(&mut self, scene: &mut Scene, id: SystemId, safe: Time) {
-        let (mut waiting, mut next) = (Vec::new(), Some(id));
-        while let Some(id) = next.take().or_else(|| waiting.pop()) {
+        let (mut waiting, mut next) = (Vec::new(), Some((id, None)));
+        // A source comes with the time from which a reader needs it.
+        while let Some((id, needed)) = next.take().or_else(|| waiting.pop()) {
             let system = &self.layout[id];
             let Record { course, bookmark, fault } = &mut *lock(&system.track.0);
+            if needed.is_some_and(|from| course.trajectory.bound(from).is_some()) {
+                continue;
+            }
             let (from, mut bound) = (course.trajectory.end(), Bound::NONE);
             for &source in &system.sources {
                 let own = match source {
@@ -92,7 +97,7 @@ impl Systems {
                 match own {
                     Ok(own) => bound = bound.min(own),
                     Err(source) => {
-                        waiting.push(next.replace(source).unwrap_or(id));
+                        waiting.push(next.replace((source, Some(from))).unwrap_or((id, needed)));
                     }
                 }
             }
@@ -119,7 +124,7 @@ impl Systems {
             let integration = Integration {
                 settings: &self.settings,
                 tolerances: &system.tolerances,
-                model: &mut Equations { scene, layout, system: id, buffer, fault },
+                model: &mut Equations::new(scene, (layout, id), buffer, fault),
                 workshop: &mut self.workshop,
             };
             course.trajectory.extend(integration, bound);

@@ -1,13 +1,14 @@
 //! A system as the solver and the search see it.
 
+use devs_core::seam::Place;
 use devs_core::{Error, Time};
 
 use super::{Layout, SystemId};
 use crate::members::{Scene, StateSource};
 use crate::scan::{Noise, Probe};
 use crate::signals::MemberId;
-use crate::solver::scatter;
-use crate::span::Moment;
+use crate::solver::{Step, scatter};
+use crate::span::{self, Moment};
 use crate::trajectory::{Model, Trajectory};
 use crate::wrapper::lock;
 
@@ -87,20 +88,30 @@ impl StateSource for Blurred<'_> {
 
 /// A system's rates. An error is put aside, since the run may never get there.
 pub(super) struct Equations<'a, 's, 'w> {
-    pub(super) scene: &'a mut Scene<'s, 'w>,
-    pub(super) layout: &'a Layout,
-    pub(super) system: SystemId,
-    pub(super) buffer: &'a mut Vec<f64>,
-    pub(super) fault: &'a mut Option<Error>,
+    scene: &'a mut Scene<'s, 'w>,
+    layout: &'a Layout,
+    system: SystemId,
+    buffer: &'a mut Vec<f64>,
+    fault: &'a mut Option<Error>,
+    /// Its only member, if that has no sources.
+    alone: Option<Place>,
 }
 
-impl Model for Equations<'_, '_, '_> {
-    fn rates(&mut self, moment: Moment, states: &[f64], rates: &mut [f64]) -> bool {
-        // Such states come of an earlier fault, which is the one to report.
-        if states.iter().any(|state| !state.is_finite()) {
-            rates.fill(f64::NAN);
-            return false;
-        }
+impl<'a, 's, 'w> Equations<'a, 's, 'w> {
+    pub(super) fn new(
+        scene: &'a mut Scene<'s, 'w>,
+        (layout, system): (&'a Layout, SystemId),
+        buffer: &'a mut Vec<f64>,
+        fault: &'a mut Option<Error>,
+    ) -> Self {
+        // With several members each has a source.
+        let first = &scene.members[layout[system].members[0]];
+        let alone = first.sources.is_empty().then_some(first.place);
+        Self { scene, layout, system, buffer, fault, alone }
+    }
+
+    #[inline(never)]
+    fn all_rates(&mut self, moment: Moment, states: &[f64], rates: &mut [f64]) -> bool {
         let (layout, own) = (self.layout, Some((self.system, Own::Given(states))));
         let mut loader = Loader { layout, own, buffer: self.buffer };
         self.scene.begin(moment);
@@ -115,6 +126,18 @@ impl Model for Equations<'_, '_, '_> {
             }
         }
         self.scene.noise().reads_time
+    }
+}
+
+impl Model for Equations<'_, '_, '_> {
+    fn rates(&mut self, moment: Moment, states: &[f64], rates: &mut [f64]) -> bool {
+        // Such states come of an earlier fault, which is the one to report.
+        if states.iter().any(|state| !state.is_finite()) {
+            rates.fill(f64::NAN);
+            return false;
+        }
+        let alone = self.alone.and_then(|it| self.scene.rates_alone(it, moment, states, rates));
+        alone.unwrap_or_else(|| self.all_rates(moment, states, rates))
     }
 
     fn couplings(&self) -> Option<Vec<Vec<usize>>> {
@@ -145,15 +168,49 @@ impl Model for Equations<'_, '_, '_> {
 
 /// A system's guards along its trajectory.
 pub(super) struct Guards<'a, 's, 'w> {
-    pub(super) scene: &'a mut Scene<'s, 'w>,
-    pub(super) system: SystemId,
-    pub(super) loader: Loader<'a>,
+    scene: &'a mut Scene<'s, 'w>,
+    system: SystemId,
+    loader: Loader<'a>,
     /// Scratch space.
-    pub(super) values: &'a mut Vec<f64>,
+    values: &'a mut Vec<f64>,
+    /// Its only member, if the guards read no input, and the step that is searched.
+    alone: Option<(Place, Time, Step<'a>)>,
 }
 
-impl Probe for Guards<'_, '_, '_> {
-    fn guards(&mut self, time: Time, values: &mut [f64]) -> Noise {
+impl<'a, 's, 'w> Guards<'a, 's, 'w> {
+    pub(super) fn new(
+        scene: &'a mut Scene<'s, 'w>,
+        (system, step): (SystemId, Option<(Time, Step<'a>)>),
+        loader: Loader<'a>,
+        values: &'a mut Vec<f64>,
+    ) -> Self {
+        let alone = match loader.layout[system].members[..] {
+            [only] if !scene.members[only].guards_read_inputs => {
+                loader.buffer.resize(scene.members[only].states, 0.0);
+                values.resize(loader.layout.share(only).guards.len(), 0.0);
+                step.map(|(origin, step)| (scene.members[only].place, origin, step))
+            }
+            _ => None,
+        };
+        Self { scene, system, loader, values, alone }
+    }
+
+    /// Evaluates into `values`, or else into the scratch space. Returns whether they read the time.
+    #[inline]
+    fn evaluate_alone(&mut self, time: Time, values: Option<&mut [f64]>) -> Option<bool> {
+        let (place, origin, step) = self.alone.as_ref()?;
+        let (local, states) = (span::between(*origin, time), &mut *self.loader.buffer);
+        // Rounding can put the last tick into the next step, where the event is going to look.
+        if local > step.interval.end {
+            return None;
+        }
+        step.states_at(local, 0, states);
+        self.scene.guards_alone(*place, time.into(), states, values.unwrap_or(self.values))
+    }
+
+    #[inline(never)]
+    fn all_guards(&mut self, time: Time, values: &mut [f64]) -> Noise {
+        self.alone = None;
         let layout = self.loader.layout;
         self.scene.begin(time);
         for &member in &layout[self.system].members {
@@ -167,7 +224,9 @@ impl Probe for Guards<'_, '_, '_> {
         self.scene.noise()
     }
 
-    fn guard(&mut self, time: Time, guard: usize) -> f64 {
+    #[inline(never)]
+    fn one_guard(&mut self, time: Time, guard: usize) -> f64 {
+        self.alone = None;
         let layout = self.loader.layout;
         let (member, own) = layout.guard(self.system, guard);
         self.values.resize(layout.share(member).guards.len(), 0.0);
@@ -175,5 +234,26 @@ impl Probe for Guards<'_, '_, '_> {
         self.scene
             .guards(member, &mut self.loader, self.values)
             .map_or(f64::NAN, |()| self.values[own])
+    }
+}
+
+impl Probe for Guards<'_, '_, '_> {
+    #[inline]
+    fn guards(&mut self, time: Time, values: &mut [f64]) -> Noise {
+        let Some(reads_time) = self.evaluate_alone(time, Some(values)) else {
+            return self.all_guards(time, values);
+        };
+        let mut noise = Noise::default();
+        noise.add_states(self.loader.buffer);
+        noise.reads_time = reads_time;
+        noise
+    }
+
+    #[inline]
+    fn guard(&mut self, time: Time, guard: usize) -> f64 {
+        match self.evaluate_alone(time, None) {
+            Some(_) => self.values[guard],
+            None => self.one_guard(time, guard),
+        }
     }
 }
