@@ -43,7 +43,8 @@ impl Ode {
 
     /// Allows an error of `absolute + relative * |state|` in each step.
     ///
-    /// Both are 1e-12 by default, except that the relative one is 1e-10 if a stiff method is named.
+    /// Both are 1e-12 by default, except that the relative one is 1e-10 if a stiff method is named,
+    /// and that the quantized-state methods have looser ones of their own.
     /// A state can have [a nominal size](crate::States::nominal) or
     /// [tolerances of its own](crate::States::tolerances).
     pub fn tolerances(mut self, relative: f64, absolute: f64) -> Self {

@@ -18,6 +18,8 @@ pub(super) const FIRST_STEPS: usize = 4;
 const MOST_STEPS: usize = 16;
 /// Stretches in a row that meet NaN and move no state, before that is taken for the end.
 const MOST_STALLS: u32 = 8;
+/// More failures of Newton's method at a dead end come of a jump, and not of a solution that blows up.
+const MOST_FAILURES: usize = 50;
 /// The steps of BDF that show whether it would help.
 const TRIAL_STEPS: usize = 160;
 /// A system that has changed to BDF and is at rest may yet be woken by a function of the time. Its
@@ -186,7 +188,7 @@ impl Integration<'_> {
             }),
             false => Vec::new(),
         };
-        let is_crawling = seed.step.is_some_and(|step| step < 1e-6 * origin);
+        let is_crawling = seed.step.is_some_and(|step| step < 1e-4 * origin);
         local.roughness = Roughness::new(if is_crawling { seed.states.len() } else { 0 });
         let mut task = Task {
             start: &seed.states,
@@ -203,6 +205,7 @@ impl Integration<'_> {
         };
 
         let (mut hindrance, mut length, mut step) = (None, 0.0, None);
+        let mut is_rough = false;
         let mut formula = next.regime.formula(method);
         if formula.is_none() {
             let buffers = (&mut self.workshop.explicit, &mut *steps);
@@ -227,6 +230,7 @@ impl Integration<'_> {
             let fresh = || Box::new(implicit::Solver::new(next.regime.pattern.clone()));
             let solver = next.solver.insert(seed.solver.clone().unwrap_or_else(fresh));
             let trouble = solver.integrate(formula, &mut local, &task, steps);
+            is_rough = trouble.failures > MOST_FAILURES;
             hindrance = (trouble.failures > 0).then_some((Cause::Rough, trouble.state));
             step = solver.step().map(|step| step.min(task.max_step));
             if method.is_none() {
@@ -239,7 +243,9 @@ impl Integration<'_> {
         let has_arrived = steps.end() >= span * (1.0 - 4.0 * f64::EPSILON);
         let end = if has_arrived { until } else { span::after(seed.time, steps.end()).min(until) };
         if end == seed.time || seed.stalls >= MOST_STALLS {
-            *failure = Some(dead_end(&mut local, &task, until, (steps, next)));
+            let end = dead_end(&mut local, &task, until, (steps, next));
+            let rough = hindrance.filter(|_| is_rough && end.cause == Cause::BlowUp);
+            *failure = Some(rough.map_or(end, |(cause, state)| Failure { cause, state, ..end }));
         } else {
             let (last, elapsed) = (steps.len() - 1, span::between(seed.time, end));
             let uncut = || if last > 0 { steps.size(last - 1) } else { seed.step.unwrap_or(0.0) };

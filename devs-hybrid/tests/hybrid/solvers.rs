@@ -59,7 +59,9 @@ fn every_method_gives_up_on_what_it_cannot_solve() {
         assert_says(&failure(System::new([1.0], |_, y| [y[0] * y[0]]), ode(), 2.0), "blows up");
         assert_says(&failure(System::new([0.0], |t, _| [(1.0 - t).ln()]), ode(), 2.0), "y[0]");
         let sliding = System::new([1.0], |_, y| [-y[0].signum()]);
-        assert_says(&failure(sliding, ode(), 2.0), "let a guard switch");
+        for ode in [ode(), Ode::new().method(method).stiffness_limit(300)] {
+            assert_says(&failure(sliding.clone(), ode, 2.0), "let a guard switch");
+        }
     }
 }
 

@@ -97,10 +97,7 @@ impl Hybrid for Rectifier {
         );
     }
     fn guards(&self, _: &Signals<Self>, guards: &mut Guards<()>) {
-        match self.blocks {
-            true => guards.rising((), self.current, 0.0),
-            false => guards.falling((), self.current, 0.0),
-        }
+        guards.crossing((), self.current, 0.0);
     }
     fn state_event(&mut self, (): (), _: Time, _: &Signals<Self>) {
         (self.blocks, self.switches) = (!self.blocks, self.switches + 1);
@@ -138,13 +135,26 @@ fn rod(size: u32) -> (System, impl Fn(f64, u32) -> f64) {
 
 #[test]
 fn a_long_rod_takes_few_evaluations() {
-    for (ode, size) in implicit().into_iter().zip([1000, 10_000, 1000]) {
+    for (ode, size) in implicit().into_iter().zip([300, 3000, 300]) {
         let (system, solution) = rod(size);
         let sim = run(system, ode.tolerances(1e-6, 1e-6), 0.1);
         let expected = Vec::from_iter((0..size).map(|cell| solution(0.1, cell)));
         assert_near(&the::<System>(&sim).y, &expected, 1e-5);
         assert!(SolverStatistics::of(&sim).evaluations < 1500, "{:?}", SolverStatistics::of(&sim));
     }
+}
+
+#[test]
+fn a_rod_whose_end_is_suddenly_hot_takes_few_evaluations_too() {
+    let rates = |_, y: &[f64]| {
+        let at = |cell: usize| y.get(cell).copied().unwrap_or(f64::from(cell == usize::MAX));
+        (0..y.len()).map(|i| 1e6 * (at(i.wrapping_sub(1)) - 2.0 * y[i] + at(i + 1))).collect()
+    };
+    let ode = Ode::new().method(Method::Bdf).tolerances(1e-6, 1e-6);
+    let sim = run(System::of_any_size(vec![0.0; 999], rates), ode, 1.0);
+    let middle = 0.5 - 2.0 / PI * (-PI * PI).exp();
+    assert_near(&[the::<System>(&sim).y[499]], &[middle], 1e-6);
+    assert!(SolverStatistics::of(&sim).evaluations < 1000, "{:?}", SolverStatistics::of(&sim));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::solver::{Polynomial, Steps};
 const MOST_ORDER: usize = 5;
 /// 1 + 1/2 + … + 1/order.
 const HARMONIC: [f64; MOST_ORDER + 1] = [0.0, 1.0, 1.5, 11.0 / 6.0, 25.0 / 12.0, 137.0 / 60.0];
-const SAFETY: f64 = 0.8;
+const SAFETY: f64 = 0.88;
 
 #[derive(Clone)]
 pub(super) struct History {
@@ -22,6 +22,8 @@ pub(super) struct History {
     order: usize,
     /// Steps since the size or the order was changed.
     steady: usize,
+    /// Whether it has made no step yet.
+    is_new: bool,
     /// For each state, its backward differences from the zeroth on.
     differences: Vec<[f64; MOST_ORDER + 3]>,
 }
@@ -52,10 +54,11 @@ impl Solver {
                     (&mut history, &mut self.newton, end)
                 }
             };
+            let slopes = stepping.first_slopes();
             match stepping.advance(problem, newton, end) {
                 Ok(error) => {
                     problem.accept();
-                    if !stepping.publish(task.start, steps) {
+                    if !stepping.publish(task.start, slopes, steps) {
                         break;
                     }
                     stepping.adapt(problem, error);
@@ -90,7 +93,19 @@ impl History {
                 Some(step * (later[i] - rates[i])).filter(|it| it.is_finite()).unwrap_or(0.0);
             [start[i], step * rates[i] - 0.5 * bend, bend, 0.0, 0.0, 0.0, 0.0, 0.0]
         });
-        Self { time: 0.0, step, order: 2, steady: 0, differences: differences.collect() }
+        Self {
+            time: 0.0,
+            step,
+            order: 2,
+            steady: 0,
+            is_new: true,
+            differences: differences.collect(),
+        }
+    }
+
+    /// The rates times the step, if it has made none yet.
+    fn first_slopes(&self) -> Option<Vec<f64>> {
+        self.is_new.then(|| self.differences.iter().map(|it| it[1] + 0.5 * it[2]).collect())
     }
 
     /// Makes a step and returns its error, or else the factor by which to shorten it.
@@ -123,7 +138,7 @@ impl History {
             (it[order + 2], it[order + 1]) = (correction - it[order + 1], correction);
             (0..=order).rev().for_each(|j| it[j] += it[j + 1]);
         }
-        self.time = end;
+        (self.time, self.is_new) = (end, false);
         self.steady += 1;
         Ok(error)
     }
@@ -167,19 +182,24 @@ impl History {
         (self.step, self.steady) = (step, 0);
     }
 
-    /// Adds the polynomial from the end of the last step on. The first starts exactly at `start`.
-    fn publish(&self, start: &[f64], steps: &mut Steps) -> bool {
+    /// Adds the polynomial from the end of the last step on. The first starts exactly at `start`,
+    /// and with the `slopes`: a state that sets off from a guard's level must go the right way.
+    fn publish(&self, start: &[f64], slopes: Option<Vec<f64>>, steps: &mut Steps) -> bool {
         let length = (self.time - steps.end()) / self.step;
         let (basis, is_first) = (basis(-length, length), steps.len() == 0);
-        let polynomials = self.differences.iter().zip(start).map(|(it, &start)| {
-            let mut sum: Polynomial = std::array::from_fn(|power| {
-                (0..=self.order).rev().map(|j| basis[j][power] * it[j]).sum()
+        let polynomials =
+            self.differences.iter().zip(start).enumerate().map(|(i, (it, &start))| {
+                let mut sum: Polynomial = std::array::from_fn(|power| {
+                    (0..=self.order).rev().map(|j| basis[j][power] * it[j]).sum()
+                });
+                if is_first {
+                    (sum[0], sum[1]) = (start, sum[1] + (sum[0] - start));
+                }
+                if let Some(slopes) = &slopes {
+                    (sum[1], sum[2]) = (slopes[i], sum[2] + (sum[1] - slopes[i]));
+                }
+                sum
             });
-            if is_first {
-                (sum[0], sum[1]) = (start, sum[1] + (sum[0] - start));
-            }
-            sum
-        });
         steps.push(self.time, polynomials)
     }
 }

@@ -33,6 +33,8 @@ struct Point {
     states: Vec<f64>,
     rates: Vec<f64>,
     trend: Vec<f64>,
+    /// Whether the solution starts here.
+    is_origin: bool,
 }
 
 impl Solver {
@@ -40,7 +42,12 @@ impl Solver {
         let task = problem.task;
         let (rates, first) = problem.start();
         let mut size = self.step.unwrap_or(first);
-        let mut point = Point { states: task.start.to_vec(), trend: vec![0.0; rates.len()], rates };
+        let mut point = Point {
+            states: task.start.to_vec(),
+            trend: vec![0.0; rates.len()],
+            rates,
+            is_origin: self.step.is_none(),
+        };
         while problem.goes_on(steps, steps.end(), size) {
             size = size.min(task.max_step);
             let (start, end) = (steps.end(), task.span.min(steps.end() + size));
@@ -60,7 +67,7 @@ impl Solver {
             }
             point.states = cubics.iter().map(|c| c[0] + (c[1] + c[2] + c[3])).collect();
             point.trend = cubics.iter().map(|c| (c[1] + 2.0 * c[2] + 3.0 * c[3]) / step).collect();
-            point.rates = rates;
+            (point.rates, point.is_origin) = (rates, false);
             // Each change of size costs a factorisation.
             if end < task.span && !(1.0..1.2).contains(&factor) {
                 size = factor * step;
@@ -112,7 +119,9 @@ impl Solver {
         }
         let cubics = Vec::from_iter(point.states.iter().enumerate().map(|(i, &state)| {
             let (u, v) = (fast_u[i] + slow_u[i], fast_v[i] + slow_v[i]);
-            [state, moves[2][i] + u, v - u, -v, 0.0, 0.0]
+            // A state that sets off from a guard's level must go the right way.
+            let first = if point.is_origin { slopes[0][i] } else { moves[2][i] + u };
+            [state, first, moves[2][i] - first + v, -v, 0.0, 0.0]
         }));
 
         let mut error = problem.norm(&estimate);

@@ -13,6 +13,11 @@ const ITERATIONS: usize = 5;
 const CONVERGED: f64 = 0.05;
 /// A Jacobian is renewed once the steps have taken so many times the evaluations that it cost.
 const LIFETIME: usize = 40;
+/// In a system of more than so many states, equations that have just converged at a rate this fast
+/// are trusted to do so again, so many times, while the Jacobian and the step stay the same.
+const LARGE: usize = 32;
+const LINEAR_RATE: f64 = 1e-3;
+const TRUSTED: usize = 5;
 /// Errors in the rates reach an estimate of the error enlarged by about this factor.
 const JITTER_MARGIN: f64 = 8.0;
 
@@ -25,6 +30,8 @@ pub(super) struct Newton {
     /// Evaluations since the Jacobian was renewed, and since the pattern was probed.
     age: usize,
     pattern_age: usize,
+    /// How often one iteration may still do.
+    trust: usize,
 }
 
 enum Failure {
@@ -35,7 +42,7 @@ enum Failure {
 
 impl Newton {
     pub(super) fn new(pattern: Option<Arc<Pattern>>) -> Self {
-        Self { pattern, jacobian: None, factors: None, age: 0, pattern_age: usize::MAX }
+        Self { pattern, jacobian: None, factors: None, age: 0, pattern_age: usize::MAX, trust: 0 }
     }
 
     pub(super) fn pattern(&self) -> Option<Arc<Pattern>> {
@@ -99,6 +106,7 @@ impl Newton {
     fn factor(&mut self, problem: &mut Problem, gain: f64) {
         // Equal steps differ by the rounding of the local time.
         if self.factors.as_ref().is_none_or(|(known, _)| (gain - known).abs() > 1e-4 * gain) {
+            self.trust = 0;
             self.factors =
                 self.jacobian.as_ref().map(|it| (gain, Arc::new(Factors::new(it, gain))));
         }
@@ -142,6 +150,12 @@ impl Newton {
             }
             z.iter_mut().zip(&change).for_each(|(z, change)| *z += change);
             let rate = before.replace(norm).map(|before| norm / before);
+            if rate.is_none() && self.trust > 0 && LINEAR_RATE * norm < CONVERGED {
+                self.trust -= 1;
+                return Ok(());
+            }
+            let is_linear = rate.is_some_and(|rate| rate < LINEAR_RATE) && !is_stalled;
+            self.trust = if is_linear && size > LARGE { TRUSTED } else { 0 };
             let is_close = norm <= noise
                 || rate.is_some_and(|rate| rate < 0.9 && rate * norm < CONVERGED * (1.0 - rate));
             if is_close && (is_fresh || !is_stalled) {
