@@ -115,6 +115,13 @@ fn the_built_in_scenario_gives_scipys_solution_in_every_digit() {
 }
 
 #[test]
+fn the_length_of_a_short_run_is_known_beforehand() {
+    let scenario = steady_oven(1, &[piece("a", 0.0, 200.0, 700.0)]);
+    let length = Run::new(&scenario, Options::new(), Ode::new()).unwrap().expected_length();
+    assert!((length - 100.0 * 2.0_f64.ln()).abs() < 1e-6);
+}
+
+#[test]
 fn workpieces_as_passive_data_give_the_same_times() {
     let crowded = [("/oven/capacity", json!(2)), ("/workpieces/5/arrival", json!(100))];
     for scenario in [Scenario::built_in().unwrap(), changed(&crowded).unwrap()] {

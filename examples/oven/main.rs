@@ -61,17 +61,15 @@ fn main() -> ExitCode {
 
 fn execute(args: &Args, out: &mut Console) -> Outcome {
     let scenario = read_scenario(args)?;
-    let ode = args.method.map_or(Ode::new(), |method| Ode::new().method(method));
-    // On Ctrl-C the run stops after its step, and what has happened so far is printed.
-    let _deferral = ctrl_c::defer();
-    let mut run = Run::new(&scenario, Options::new(), ode.clone())?;
-    let mut outcome = run.progress.finish(&mut run.sim);
-    if args.trace.files().next().is_some() && ctrl_c::check().is_ok() {
-        // Now that the length of the run is known, repeat it with samples to suit.
-        let ode = ode.sample_every(sampling_period(run.sim.now())).sample_events();
-        run = Run::new(&scenario, Options::new(), ode)?;
-        outcome = args.trace.record(&mut run.sim, |sim| run.progress.finish(sim));
+    let mut ode = args.method.map_or(Ode::new(), |method| Ode::new().method(method));
+    if args.trace.files().next().is_some() {
+        let length = Run::new(&scenario, Options::new(), ode.clone())?.expected_length();
+        ode = ode.sample_every(sampling_period(length)).sample_events();
     }
+    let mut run = Run::new(&scenario, Options::new(), ode)?;
+    // On Ctrl-C the run stops after its step, and what has happened so far is written.
+    let _deferral = ctrl_c::defer();
+    let outcome = args.trace.record(&mut run.sim, |sim| run.progress.finish(sim));
     let print = if args.csv { table::csv } else { table::readable };
     print(out, run.progress.log(&run.sim))?;
     outcome
@@ -90,6 +88,6 @@ fn read_scenario(args: &Args) -> Result<Scenario, BoxError> {
 }
 
 /// A power of ten that gives between 200 and 2,000 samples.
-fn sampling_period(length: Time) -> f64 {
-    10.0_f64.powf((length.as_f64().max(1.0) / 200.0).log10().floor())
+fn sampling_period(length: f64) -> f64 {
+    10.0_f64.powf((length.max(1.0) / 200.0).log10().floor())
 }

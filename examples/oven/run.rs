@@ -14,6 +14,8 @@ use crate::workpiece::{Report, Stage};
 const SETTLING: f64 = 30.0;
 /// The most times that the rod may switch while no workpiece moves.
 const MOST_SWITCHES: u64 = 2_000_000;
+/// The steps that show how long a run is going to last.
+const TRIAL_STEPS: u64 = 5_000;
 /// A thin shell makes the equations stiff. Without the feature `stiff` that is slow, but still right.
 const STIFFNESS_LIMIT: u64 = 10_000_000;
 
@@ -30,6 +32,8 @@ pub(crate) struct Progress<'a> {
     hottest: f64,
     not_entered: HashMap<&'a str, &'a PieceData>,
     in_oven: BTreeMap<&'a str, &'a PieceData>,
+    /// It stops at the first report after so many steps.
+    most_steps: u64,
 }
 
 impl<'a> Run<'a> {
@@ -50,8 +54,23 @@ impl<'a> Run<'a> {
             hottest: starts.fold(by_heating, f64::max),
             not_entered: workpieces.iter().map(|piece| (piece.name.as_str(), piece)).collect(),
             in_oven: BTreeMap::new(),
+            most_steps: u64::MAX,
         };
         Ok(Self { sim, progress })
+    }
+
+    /// How long the run is going to last, judged by its beginning if it is a long one.
+    pub(crate) fn expected_length(self) -> f64 {
+        let Self { mut sim, mut progress } = self;
+        progress.most_steps = TRIAL_STEPS;
+        // The real run meets the same error, and reports it.
+        if progress.finish(&mut sim).is_err() {
+            return sim.now().as_f64();
+        }
+        let pieces = &progress.scenario.workpieces;
+        let done = pieces.len() - progress.not_entered.len() - progress.in_oven.len();
+        let by_pace = sim.now().as_f64() * pieces.len() as f64 / done.max(1) as f64;
+        pieces.iter().map(|piece| piece.arrival.as_f64()).fold(by_pace, f64::max)
     }
 }
 
@@ -62,6 +81,9 @@ impl Progress<'_> {
 
     pub(crate) fn finish(&mut self, sim: &mut Simulation) -> Result<(), BoxError> {
         while !self.not_entered.is_empty() || !self.in_oven.is_empty() {
+            if sim.steps() > self.most_steps {
+                return Ok(());
+            }
             let (seen, steps) = (self.log(sim).len(), sim.steps());
             let deadline = sim.now().checked_add(self.patience()).unwrap_or(Time::INFINITY);
             let has_news = |sim: &Simulation| self.log(sim).len() > seen;
