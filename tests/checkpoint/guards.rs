@@ -1,10 +1,11 @@
 //! A hybrid run goes on within tolerance, and no guard fires twice or is lost.
 
 use devs::checkpoint::{Checkpoint, ErrorKind, Registry};
+use devs::hybrid::SignalDelay;
 use devs::prelude::*;
 use devs::{Engine, Model};
 
-use super::hybrids::{Ball, Cellar, Tank, assert_heard, ball, registry};
+use super::hybrids::{Alarm, Ball, Cellar, Tank, assert_heard, ball, registry};
 
 fn again<K>(sim: &Simulation, model: impl Model<K>, engine: Engine) -> Simulation {
     let bytes = Checkpoint::capture(sim, &registry()).unwrap().to_bytes();
@@ -96,6 +97,29 @@ fn a_detached_hybrid_stays_frozen_and_remembers_its_guards() {
         let tank = sim.find::<Tank>("tank").unwrap();
         assert_heard(tank, [0.0, 1.0, 6.25]);
         assert!((tank.level - 3.0).abs() < 1e-9);
+    });
+}
+
+/// The first tank jumps from 1 to 2 at time 1, and the alarm sees that 0.6 later.
+#[test]
+fn a_delay_keeps_the_jump_that_is_on_its_way() {
+    let model = || {
+        let mut net = Network::new("late");
+        let [tank, other] = ["tank", "other"].map(|name| net.add(name, Tank::default()));
+        let delay = net.add("delay", SignalDelay::new(0.6, 0.0));
+        let alarm = net.add("alarm", Alarm::default());
+        net.connect(other.reached, tank.pour);
+        net.connect(tank.gauge, delay.input);
+        net.connect(delay.output, alarm.level);
+        net
+    };
+    restless(model, 3, |sim| {
+        let times = &sim.find::<Alarm>("alarm").unwrap().0;
+        let errors = times.iter().zip([1.1, 1.6, 2.1]).map(|(time, expected)| time - expected);
+        assert!(
+            times.len() == 3 && errors.into_iter().all(|error| error.abs() < 1e-9),
+            "{times:?}"
+        );
     });
 }
 

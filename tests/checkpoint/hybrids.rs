@@ -127,8 +127,30 @@ impl HybridDynamic for Cellar {
     }
 }
 
+/// Notes when its input rises to 0.5, 1.5 and 2.5.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Alarm(pub(super) Vec<f64>);
+ports!(Alarm { in level: Signal });
+
+impl Hybrid for Alarm {
+    type Event = u8;
+
+    fn guards(&self, signals: &Signals<Self>, guards: &mut Guards<u8>) {
+        (0..3)
+            .for_each(|mark| guards.rising(mark, signals.get(Self::level), f64::from(mark) + 0.5));
+    }
+    fn state_event(&mut self, _: u8, _: Time, signals: &Signals<Self>) {
+        self.0.push(signals.time());
+    }
+}
+
 pub(super) fn registry() -> Registry {
-    Registry::new().hybrid::<Ball>("ball").hybrid::<Tank>("tank").hybrid_dynamic::<Cellar>("cellar")
+    Registry::new()
+        .hybrid::<Alarm>("alarm")
+        .hybrid::<devs::hybrid::SignalDelay>("delay")
+        .hybrid::<Ball>("ball")
+        .hybrid::<Tank>("tank")
+        .hybrid_dynamic::<Cellar>("cellar")
 }
 
 #[track_caller]
