@@ -139,6 +139,8 @@ pub(crate) struct Window {
     points: Vec<(Time, usize)>,
     values: Vec<f64>,
     fits: Vec<Series>,
+    /// The times that they span.
+    ends: (Time, Time),
     noise: Noise,
     found: Vec<Finding>,
 }
@@ -256,7 +258,7 @@ impl Scan {
                 }
             }
         }
-        window.noise = noise;
+        (window.noise, window.ends) = (noise, (start, span::ticks_after(start, width)));
         if window.points.len() >= NODES {
             window.points.sort_by_key(|(time, _)| *time);
         }
@@ -284,7 +286,12 @@ impl Scan {
                 let (near, far) = ((self.frontier, watch.value), (time, value));
                 let mut obstacle = None;
                 if value.is_nan() || watch.side.after(value) != watch.side {
-                    match watch.locate(probe, guard, (near, far), window.noise) {
+                    let (start, end) = window.ends;
+                    let place = |(time, value): Point| {
+                        (2.0 * span::between(start, time) / span::between(start, end) - 1.0, value)
+                    };
+                    let guess = window.fits[guard].root_between(place(near), place(far));
+                    match watch.locate(probe, guard, (near, far), (guess, window.noise)) {
                         Ok(finding) => found.push(finding),
                         Err(time) => obstacle = Some((time, Obstacle::Undefined { guard })),
                     }
@@ -321,7 +328,7 @@ impl Watch {
         probe: &mut impl Probe,
         guard: usize,
         (near, far): (Point, Point),
-        noise: Noise,
+        (guess, noise): (f64, Noise),
     ) -> Result<Finding, Time> {
         let before = *self;
         let has_crossed = far.1.is_nan() || before.side.is_left_by(far.1);
@@ -332,7 +339,7 @@ impl Watch {
         let slope = (far.1 - near.1).abs() / span::between(near.0, far.0);
         let flat = (f64::EPSILON * noise.largest_state / slope).max(noise.of_time(far.0) / 4.0);
         let (time, value) =
-            root::far_side((near, far), flat, is_past, |time| probe.guard(time, guard));
+            root::far_side((near, far), (guess, flat), is_past, |time| probe.guard(time, guard));
         if value.is_nan() {
             return Err(time);
         }

@@ -39,7 +39,7 @@ pub(crate) fn roundest(start: Time, end: Time) -> Time {
 
 // Processors convert 64 bits in one instruction, and 128 only in software.
 #[inline]
-fn float(ticks: i128) -> f64 {
+pub(crate) fn float(ticks: i128) -> f64 {
     #[cold]
     #[inline(never)]
     fn long(ticks: i128) -> f64 {
@@ -49,7 +49,7 @@ fn float(ticks: i128) -> f64 {
 }
 
 #[inline]
-fn whole(ticks: f64) -> u128 {
+pub(crate) fn whole(ticks: f64) -> u128 {
     if ticks < 9e18 { (ticks as i64).max(0) as u128 } else { ticks as u128 }
 }
 

@@ -80,6 +80,23 @@ impl Series {
         self.0[0] + (x * last - before)
     }
 
+    /// About where it is zero between two places with these values, as a part of the way.
+    #[inline]
+    pub(crate) fn root_between(&self, (from, near): (f64, f64), (to, far): (f64, f64)) -> f64 {
+        let (mut before, mut latest) = ((0.0, near), (1.0, far));
+        let next = |before: (f64, f64), latest: (f64, f64)| {
+            latest.0 + (latest.0 - before.0) * latest.1 / (before.1 - latest.1)
+        };
+        for _ in 0..4 {
+            let part = next(before, latest);
+            if !(0.0..=1.0).contains(&part) {
+                break;
+            }
+            (before, latest) = (latest, (part, self.at(from + part * (to - from))));
+        }
+        latest.0
+    }
+
     /// An estimate of how far the model is from the guard.
     pub(crate) fn error(&self) -> f64 {
         self.0[DEGREE - 2..].iter().map(|coefficient| coefficient.abs()).sum()

@@ -80,7 +80,8 @@ fn integrate_in<D: Dim>(
 where
     DefaultAllocator: Allocator<D>,
 {
-    let size = task.start.len();
+    // A size that the compiler knows saves setting up many short loops.
+    let size = D::try_to_usize().filter(|&room| room <= 2).unwrap_or(task.start.len());
     let (relative, wanted) = buffers.prepare(task);
     let margin = spread.unwrap_or_else(|| (room.value() as f64).sqrt());
     let mut start = OVector::<f64, D>::zeros_generic(room, U1);
@@ -114,7 +115,7 @@ where
     .integrate_with_continuous_output_model(&mut model);
 
     let Calls { equations, buffers, .. } = calls.into_inner();
-    buffers.interpolate(equations, steps, |time, states| match model.evaluate(time) {
+    buffers.interpolate(equations, (size, steps), |time, states| match model.evaluate(time) {
         Some(values) => states.copy_from_slice(&values.as_slice()[..size]),
         None => states.fill(f64::NAN),
     });
@@ -169,13 +170,13 @@ impl Buffers {
     }
 
     /// Makes the steps' polynomials. `quartic` gives the solver's own states at a time.
+    #[inline(always)]
     fn interpolate(
         &mut self,
         equations: &mut dyn Equations,
-        steps: &mut Steps,
+        (size, steps): (usize, &mut Steps),
         mut quartic: impl FnMut(f64, &mut [f64]),
     ) {
-        let size = self.units.len();
         for (step, &end) in self.ends.iter().enumerate() {
             let (start, length) = (steps.end(), end - steps.end());
             for (node, last) in NODES.iter().zip(&mut self.last) {
@@ -218,11 +219,12 @@ struct Calls<'a> {
 }
 
 impl Calls<'_> {
-    #[inline]
+    #[inline(always)]
     fn rates(&mut self, time: f64, scaled: &[f64], out: &mut [f64]) {
         let Buffers { units, last, points, .. } = &mut *self.buffers;
-        last.swap(0, 1);
-        let (states, rates) = last[0].split_at_mut(units.len());
+        let [latest, before] = last;
+        std::mem::swap(latest, before);
+        let (states, rates) = latest.split_at_mut(units.len());
         for (state, (scaled, unit)) in states.iter_mut().zip(scaled.iter().zip(&*units)) {
             *state = scaled * unit;
         }
@@ -231,7 +233,7 @@ impl Calls<'_> {
             *out = rate / unit;
         }
         if points.is_empty() {
-            points.extend_from_slice(&last[0]);
+            points.extend_from_slice(latest);
         }
     }
 

@@ -96,8 +96,15 @@ impl Step<'_> {
     #[inline]
     pub(crate) fn states_at(&self, time: f64, first: usize, states: &mut [f64]) {
         let x = (time - self.interval.start) / (self.interval.end - self.interval.start);
-        for (state, c) in states.iter_mut().zip(&self.polynomials[first..]) {
-            *state = c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))));
+        let at =
+            |c: &Polynomial| c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))));
+        match states {
+            // Setting the loop up would take longer than this.
+            [state] => *state = at(&self.polynomials[first]),
+            _ => states
+                .iter_mut()
+                .zip(&self.polynomials[first..])
+                .for_each(|(state, c)| *state = at(c)),
         }
     }
 }
