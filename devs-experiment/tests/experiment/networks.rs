@@ -51,6 +51,8 @@ impl Rule<Item, f64> for Of {
 
 type Line = Queue<Item, Of, Of>;
 type Desk = Server<Item, Of>;
+type Desks = Vec<(Handle<Desk>, DeskPlan)>;
+type Rows = Vec<(u8, usize)>;
 
 #[derive(Clone, Copy, Debug)]
 struct LinePlan {
@@ -64,7 +66,7 @@ struct DeskPlan {
     units: usize,
     /// The kind, the life, the repair, and whether the crew does that.
     breakdowns: Option<(usize, u32, u32, bool)>,
-    shifts: Option<(Vec<(u8, usize)>, Option<Interruption>)>,
+    shifts: Option<(Rows, Option<Interruption>)>,
     blocking: bool,
 }
 
@@ -124,7 +126,7 @@ struct Shop {
     calls: Handle<Queue<Repair>>,
     crew: Handle<Server<Repair, Standard>>,
     /// Each queue with its plan and its servers.
-    lines: Vec<(Handle<Line>, LinePlan, Vec<(Handle<Desk>, DeskPlan)>)>,
+    lines: Vec<(Handle<Line>, LinePlan, Desks)>,
     keys: Vec<ComponentKey>,
 }
 
