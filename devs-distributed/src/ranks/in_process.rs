@@ -6,10 +6,13 @@ use std::sync::{Arc, Barrier, Mutex};
 
 use super::transport::Transport;
 
+/// Packets by sender, and then by receiver.
+type Table = Mutex<Vec<Vec<Vec<u8>>>>;
+
 pub(super) struct Thread {
     rank: usize,
     /// Exchanges use the two in turn, so that one barrier keeps a packet from overtaking another.
-    table: Arc<[Mutex<Vec<Vec<Vec<u8>>>>; 2]>,
+    table: Arc<[Table; 2]>,
     turn: usize,
     barrier: Arc<Barrier>,
     others: Vec<Sender<(usize, Vec<u8>)>>,

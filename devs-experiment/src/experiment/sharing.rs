@@ -131,7 +131,7 @@ impl Share<'_> {
         while unfinished > 0 || followers > 0 {
             let mut finished = workers.collect(patience);
             patience = if followers > 0 { POLL } else { 20 * POLL };
-            for _ in 0..followers {
+            for _ in 1..ranks {
                 let Some(peers) = self.peers else { break };
                 let Some((rank, report)) = peers.__try_receive() else { break };
                 let report: Report = decode(&report)?;
