@@ -88,7 +88,7 @@ impl<M: Ports> Network<M> {
     /// Adds a component, and returns the handle to couple it with.
     pub fn add<K, C: Model<K>>(&mut self, name: impl Display, model: C) -> Handle<C> {
         let part = model.__into_part();
-        let key = self.wiring.push(name.to_compact_string(), Arc::clone(&part.interface));
+        let key = self.wiring.push(&name.to_compact_string(), &part.interface);
         self.parts.0.push(Some(part));
         Handle::new(key)
     }

@@ -257,9 +257,19 @@ impl PartRef<'_> {
 }
 
 impl Parts {
-    /// The parts with their members' numbers.
+    /// The parts with their members' numbers. A long list gives its memory back as they leave, so
+    /// that a large model is not held twice while an engine takes it in.
+    #[inline]
     pub(crate) fn into_members(mut self) -> impl Iterator<Item = (u32, Part)> {
-        (0..).zip(std::mem::take(&mut self.0)).filter_map(|(member, part)| Some((member, part?)))
+        const SPARE: usize = 1 << 15;
+        self.0.reverse();
+        let places = std::iter::from_fn(move || {
+            if self.0.capacity() - self.0.len() > SPARE && self.0.len().is_multiple_of(SPARE) {
+                self.0.shrink_to_fit();
+            }
+            self.0.pop()
+        });
+        (0..).zip(places).filter_map(|(member, part)| Some((member, part?)))
     }
 }
 

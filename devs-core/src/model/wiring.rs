@@ -6,10 +6,10 @@ mod adjacency;
 mod check;
 mod editable;
 mod exchange;
+mod fixed;
 mod select;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
@@ -17,6 +17,7 @@ use compact_str::CompactString;
 pub(crate) use check::Mistake;
 pub(crate) use editable::{Editable, Stamp, Watch};
 pub(crate) use exchange::{Received, Sent};
+use fixed::{FixedMembers, Links};
 pub use select::Candidate;
 pub(crate) use select::{Chooser, Select};
 
@@ -48,6 +49,7 @@ pub(crate) struct OrderedLink<'a> {
     pub(crate) mapping: Option<&'a Mapping>,
 }
 
+/// A component as a dynamic model knows it.
 #[derive(Clone)]
 pub(crate) struct Member {
     pub(crate) name: CompactString,
@@ -59,13 +61,11 @@ pub(crate) struct Wiring {
     pub(crate) scope: Scope,
     pub(crate) type_name: &'static str,
     pub(crate) interface: Arc<Interface>,
-    pub(crate) members: Vec<Option<Member>>,
-    /// The latest members of a static model that share one interface. OrderedLink them at random needs
-    /// no look at each, which in a large model would miss the cache.
-    alike: Range<u32>,
+    /// The members of a static model.
+    fixed: FixedMembers,
     pub(crate) select: Select,
     /// The couplings of a static model, in the order of making, and their functions by position.
-    pub(crate) links: Vec<Link>,
+    pub(crate) links: Links,
     pub(crate) mappings: BTreeMap<usize, Mapping>,
     /// Positions in `links`, sorted by where they start. The fast engine never needs it.
     by_start: OnceLock<Vec<usize>>,
@@ -77,13 +77,12 @@ pub(crate) struct Wiring {
 
 impl Wiring {
     pub(crate) fn fixed(scope: Scope, type_name: &'static str, interface: Arc<Interface>) -> Self {
-        let (members, select, links, mappings, by_start, editable, mistake) = Default::default();
+        let (fixed, select, links, mappings, by_start, editable, mistake) = Default::default();
         Self {
             scope,
             type_name,
             interface,
-            members,
-            alike: 0..0,
+            fixed,
             select,
             links,
             mappings,
@@ -99,14 +98,14 @@ impl Wiring {
 
     /// Adds a member to a static model.
     #[inline]
-    pub(crate) fn push(&mut self, name: CompactString, interface: Arc<Interface>) -> ComponentKey {
-        let member = self.members.len() as u32;
-        if !matches!(self.members.last(), Some(Some(last)) if Arc::ptr_eq(&last.interface, &interface))
-        {
-            self.alike = member..member;
+    pub(crate) fn push(&mut self, name: &str, interface: &Arc<Interface>) -> ComponentKey {
+        let member = self.fixed.len();
+        if !self.fixed.push(name, interface) {
+            self.refuse(Error::new(
+                ErrorKind::Limit,
+                "the names of its components take more than 4 GiB",
+            ));
         }
-        self.alike.end = member + 1;
-        self.members.push(Some(Member { name, interface }));
         ComponentKey { member, generation: 0, scope: self.scope }
     }
 
@@ -133,34 +132,38 @@ impl Wiring {
     }
 
     pub(crate) fn members(&self) -> impl Iterator<Item = u32> + '_ {
-        (0..).zip(&self.members).filter(|(_, member)| member.is_some()).map(|(number, _)| number)
+        let places = self.editable.as_ref().map_or(self.fixed.len(), |it| it.members.len() as u32);
+        (0..places).filter(|&member| self.has_member(member))
     }
 
     /// The members in the order in which they were added.
     pub(crate) fn members_in_order(&self) -> Vec<u32> {
         let mut members: Vec<_> = self.members().collect();
-        members.sort_by_key(|&member| self.serial(member));
+        if self.editable.is_some() {
+            members.sort_by_key(|&member| self.serial(member));
+        }
         members
     }
 
     #[inline]
-    fn member(&self, member: u32) -> Option<&Member> {
-        self.members.get(member as usize)?.as_ref()
+    fn edited_member(&self, member: u32) -> Option<&Member> {
+        self.editable.as_ref()?.members.get(member as usize)?.as_ref()
     }
 
+    #[inline]
     pub(crate) fn has_member(&self, member: u32) -> bool {
-        self.member(member).is_some()
+        member < self.fixed.len() || self.edited_member(member).is_some()
     }
 
     /// The name of a member; the coupled model itself has none.
     pub(crate) fn name(&self, member: u32) -> &str {
-        self.member(member).map_or("", |member| &member.name)
+        self.fixed.name(member).or_else(|| Some(&self.edited_member(member)?.name)).unwrap_or("")
     }
 
     #[inline]
     pub(crate) fn interface_of(&self, member: u32) -> &Interface {
-        let member = if self.alike.contains(&member) { self.alike.start } else { member };
-        self.member(member).map_or(&self.interface, |member| &member.interface)
+        let edited = || Some(&self.edited_member(member)?.interface);
+        self.fixed.interface(member).or_else(edited).unwrap_or(&self.interface)
     }
 
     #[inline]
@@ -183,9 +186,7 @@ impl Wiring {
     /// The member that a key stands for.
     #[inline]
     pub(crate) fn resolve(&self, key: ComponentKey) -> Result<u32, Error> {
-        if self.key(key.member) == key
-            && (self.alike.contains(&key.member) || self.member(key.member).is_some())
-        {
+        if self.key(key.member) == key && self.has_member(key.member) {
             return Ok(key.member);
         }
         Err(self.unresolved(key))
@@ -227,7 +228,7 @@ impl Wiring {
 
     fn fixed_coupling(&self, position: usize) -> OrderedLink<'_> {
         let mapping = self.mappings.get(&position);
-        OrderedLink { link: self.links[position], order: position as u64 + 1, mapping }
+        OrderedLink { link: self.links.get(position), order: position as u64 + 1, mapping }
     }
 
     /// All couplings, in the order in which they were made.
@@ -240,7 +241,7 @@ impl Wiring {
 
     /// The couplings that start at a port.
     pub(crate) fn couplings_from(&self, from: End) -> impl Iterator<Item = OrderedLink<'_>> {
-        let start = |position: &usize| self.links[*position].from;
+        let start = |position: &usize| self.links.get(*position).from;
         let sorted = self.by_start.get_or_init(|| {
             let mut positions: Vec<_> = (0..self.links.len()).collect();
             positions.sort_by_key(start);

@@ -86,7 +86,7 @@ fn lay_out(wiring: &mut Wiring, layout: Layout, members: Vec<Part>) -> Result<Pa
 fn add_member(wiring: &mut Wiring, slot: u32, entry: Member) -> Result<(), Flaw> {
     const FLAW: Flaw = "its components' places or names clash";
     if wiring.editable.is_none() {
-        let key = wiring.push(entry.name, entry.interface);
+        let key = wiring.push(&entry.name, &entry.interface);
         return if key.member == slot { Ok(()) } else { Err(FLAW) };
     }
     let is_taken = member(wiring, Some(slot)).is_ok();

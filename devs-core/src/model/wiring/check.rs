@@ -26,15 +26,15 @@ impl Wiring {
             return Err((**mistake).clone());
         }
         self.interface.check_names()?;
-        if self.editable.is_none() {
-            let mut names = HashSet::with_capacity(self.members.len());
-            if let Some(twin) =
-                self.members.iter().flatten().find(|member| !names.insert(&member.name))
-            {
-                return Err(Self::name_taken(&twin.name).into());
-            }
+        let mut names = HashSet::with_capacity(self.fixed.len() as usize);
+        if let Some(twin) =
+            (0..self.fixed.len()).map(|it| self.name(it)).find(|&it| !names.insert(it))
+        {
+            return Err(Self::name_taken(twin).into());
         }
-        if let Some(link) = self.repeated_link() {
+        drop(names);
+        // Couplings with a function are never the same, since functions cannot be compared.
+        if let Some(link) = self.links.repeated(|at| !self.mappings.contains_key(&at)) {
             return Err(self.blame(link, Self::coupled_twice()));
         }
         if formalism == Formalism::Classic {
@@ -43,18 +43,6 @@ impl Wiring {
             }
         }
         Ok(())
-    }
-
-    /// Couplings with a function are never the same, since functions cannot be compared.
-    fn repeated_link(&self) -> Option<Link> {
-        if self.links.is_sorted_by(|earlier, later| earlier < later) {
-            return None;
-        }
-        let plain = self.links.iter().enumerate().filter(|(at, _)| !self.mappings.contains_key(at));
-        let mut links: Vec<_> = plain.map(|(_, link)| *link).collect();
-        // This sort is quick on the long ordered runs that loops of `connect` leave.
-        links.sort_by_key(|link| link.packed());
-        links.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
     }
 
     pub(crate) fn name_taken(name: &str) -> Error {
@@ -115,10 +103,5 @@ impl Link {
             return Err(Error::new(ErrorKind::Coupling, message));
         }
         Ok(())
-    }
-
-    fn packed(self) -> u128 {
-        let end = |end: End| u128::from(end.member) << 32 | u128::from(end.port);
-        end(self.from) << 64 | end(self.to)
     }
 }

@@ -26,7 +26,8 @@ pub(crate) struct Watch {
 
 #[derive(Clone, Default)]
 pub(crate) struct Editable {
-    /// One for each place in the wiring's members, taken or not.
+    pub(super) members: Vec<Option<Member>>,
+    /// One for each place in the members, taken or not.
     pub(crate) stamps: Vec<Stamp>,
     pub(crate) vacant: Vec<u32>,
     pub(crate) names: HashMap<CompactString, u32>,
@@ -71,13 +72,13 @@ impl Wiring {
         }
         editable.names.insert(entry.name.clone(), member);
         *grow_to(&mut editable.stamps, member) = stamp;
-        *grow_to(&mut self.members, member) = Some(entry);
+        *grow_to(&mut editable.members, member) = Some(entry);
     }
 
     /// Frees a member's place, and leaves its couplings to the caller.
     pub(crate) fn vacate(&mut self, member: u32) -> (Member, Stamp) {
         let entry =
-            self.members[member as usize].take().expect("only a resolved member is vacated");
+            self.edit().members[member as usize].take().expect("only a resolved member is vacated");
         let editable = self.edit();
         editable.names.remove(&entry.name);
         let stamp = editable.stamps[member as usize];
