@@ -7,6 +7,6 @@ mod radix_heap;
 mod sorter;
 mod tournament;
 
-pub(crate) use queue::Queue;
+pub(crate) use queue::{Coming, Queue};
 pub(crate) use radix_heap::LOOK_AHEAD;
 pub(crate) use sorter::{SHORT, Sorter};

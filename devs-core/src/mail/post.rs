@@ -311,3 +311,26 @@ fn wait(
 ) {
     if pending.len() < MOST_MESSAGES { pending.push((route, message)) } else { *flooded = true }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exactly_the_most_messages_fit_into_a_step_on_single_routes_and_short_fan_outs() {
+        let to = Route::To(0, Spot::default()).pack();
+        let mut post = Post { inboxes: vec![Inbox::default()], ..Post::default() };
+        post.routes.outlets.allocate(2);
+        post.routes.set(0, &[to]);
+        post.routes.set(1, &[to; 10]);
+        for (outlet, sends) in [(0, 30_000_000), (1, 3_000_000)] {
+            (0..sends).for_each(|_| post.emit(outlet, MessageId::default()));
+            assert_eq!((post.inboxes[0].count(), post.flooded), (30_000_000, false));
+            post.emit(outlet, MessageId::default());
+            assert_eq!((post.inboxes[0].count(), post.flooded), (30_000_000, true));
+            assert!(post.is_unusual());
+            (post.inboxes[0], post.flooded, post.pending) = Default::default();
+            post.clear();
+        }
+    }
+}

@@ -4,9 +4,9 @@ use std::any::TypeId;
 use std::ops::Range;
 
 use super::post::{Delivery, InboxRef};
+use super::store::Store;
 use crate::error::Context;
 use crate::port::{AnyMessage, ComponentKey, Interface, Message, PortKey, PortMessage};
-use crate::table::NONE;
 
 /// A message on a port that an executive observes.
 #[derive(Clone, Debug)]
@@ -21,9 +21,9 @@ pub(crate) struct ObservedMessage<'a> {
 pub struct RawInputs<'a> {
     pub(crate) interface: &'a Interface,
     pub(crate) context: &'a Context,
-    /// The number of messages and, if it is known to be one, that message's port.
+    /// The number of messages and, if the post has brought just one, that one.
     pub(crate) len: usize,
-    only_port: u32,
+    only: Option<(&'a Store, Delivery)>,
     messages: Messages<'a>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> RawInputs<'a> {
             interface,
             context,
             len: bag.len(),
-            only_port: NONE,
+            only: None,
             messages: Messages::Listed(bag, observed),
         }
     }
@@ -65,8 +65,8 @@ impl<'a> RawInputs<'a> {
         context: &'a Context,
         inbox: InboxRef<'a>,
     ) -> Self {
-        let only_port = inbox.only().map_or(NONE, |only| only.get().spot.port());
-        Self { interface, context, len: inbox.len(), only_port, messages: Messages::Posted(inbox) }
+        let only = inbox.only().map(|only| (&inbox.post.store, only.get()));
+        Self { interface, context, len: inbox.len(), only, messages: Messages::Posted(inbox) }
     }
 
     /// The context of the transition.
@@ -78,9 +78,9 @@ impl<'a> RawInputs<'a> {
     /// Where the messages of these ports stand in the ordered input.
     #[inline(always)]
     pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
-        match self.only_port {
-            NONE => self.search(ports),
-            port => 0..usize::from(ports.contains(&port)),
+        match self.only {
+            Some((_, only)) => 0..usize::from(ports.contains(&only.spot.port())),
+            None => self.search(ports),
         }
     }
 
@@ -97,9 +97,17 @@ impl<'a> RawInputs<'a> {
         before(ports.start)..before(ports.end)
     }
 
-    /// The message at a position, with its port.
-    #[inline(never)]
+    /// The message at one of its positions, with its port.
+    #[inline(always)]
     pub(crate) fn get<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
+        match self.only {
+            Some((store, only)) => Some((only.spot.port(), store.get(only.message)?)),
+            None => self.get_among_many(position),
+        }
+    }
+
+    #[inline(never)]
+    fn get_among_many<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
         match &self.messages {
             Messages::Posted(inbox) => {
                 let Delivery { spot, message, .. } = inbox.ordered().get(position)?.get();

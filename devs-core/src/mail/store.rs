@@ -152,19 +152,12 @@ impl Store {
         }
     }
 
-    #[inline]
-    pub(crate) fn get<T: Message>(&self, stored: MessageId) -> Option<&T> {
-        let content = self.content(stored);
-        let (buffer, position) = (content.buffer(), content.position());
-        match self.buffers.get(buffer.0 as usize) {
-            Some(Some(buffer)) => (&**buffer as &dyn Any)
-                .downcast_ref::<TypedBuffer<T>>()?
-                .messages
-                .get(position as usize),
-            _ => self.any_messages[position as usize].downcast_ref(),
-        }
+    #[inline(never)]
+    pub(crate) fn get<T: Message>(&self, id: MessageId) -> Option<&T> {
+        self.reader(id)(id)
     }
 
+    #[inline]
     pub(crate) fn any(&self, stored: MessageId) -> &dyn Message {
         let content = self.content(stored);
         let (buffer, position) = (content.buffer(), content.position());
@@ -191,10 +184,11 @@ impl Store {
         }
     }
 
+    /// For a message that has come by a longer way, or without its type.
     #[cold]
     #[inline(never)]
     fn get_rarely<T: Message>(&self, id: MessageId) -> Option<&T> {
-        self.get(id)
+        self.any(id).downcast_ref()
     }
 
     /// Whether some message of this step has a way to be compared.

@@ -16,6 +16,15 @@ pub(crate) enum Queue {
     Large(Box<RadixHeap>),
 }
 
+/// The components whose events are likely to come next, as far as it pays to know them.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Coming {
+    Unknown,
+    /// It may be no component at all.
+    One(Index),
+    Several([Index; LOOK_AHEAD]),
+}
+
 /// Calls the method that both forms have.
 macro_rules! either {
     ($queue:ident.$method:ident($($argument:expr),*)) => {
@@ -80,10 +89,12 @@ impl Queue {
         either!(self.take_lone(horizon))
     }
 
-    /// The components whose events come next, if the model is large enough for that to matter.
     #[inline(always)]
-    pub(crate) fn coming(&self) -> Option<[Index; LOOK_AHEAD]> {
-        if let Self::Large(heap) = self { heap.coming() } else { None }
+    pub(crate) fn coming(&self) -> Coming {
+        match self {
+            Self::Small(tournament) => tournament.first().map_or(Coming::Unknown, Coming::One),
+            Self::Large(heap) => heap.coming().map_or(Coming::Unknown, Coming::Several),
+        }
     }
 
     /// Whether it is time to [`refill`](Self::refill).

@@ -221,6 +221,12 @@ impl Tournament {
         Some((time, index))
     }
 
+    /// The component that is likely to be next, if the model is large enough for that to matter.
+    #[inline(always)]
+    pub(super) fn first(&self) -> Option<Index> {
+        (self.capacity() > SHALLOW).then(|| component(self.nodes[1]))
+    }
+
     #[inline(never)]
     fn put_back(&mut self, entry: Entry) {
         self.replay(component(entry), entry);

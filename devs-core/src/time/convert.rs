@@ -66,6 +66,15 @@ impl IntoTime for f64 {
     }
 }
 
+const POWERS_OF_TEN: [u64; 15] = {
+    let (mut powers, mut at) = ([1; 15], 1);
+    while at < powers.len() {
+        powers[at] = 10 * powers[at - 1];
+        at += 1;
+    }
+    powers
+};
+
 /// Rounds a value in `1e-15..1e14` to 15 significant digits or to a tick, whichever is coarser.
 fn rounded_ticks(value: f64) -> u128 {
     // value = mantissa / 2^shift exactly, and the product below has at most 53 + 50 bits.
@@ -76,7 +85,7 @@ fn rounded_ticks(value: f64) -> u128 {
     match (value as u64).checked_ilog10() {
         None => (scaled + (1 << (shift - 1))) >> shift,
         Some(power) => {
-            let unit = 10_u64.pow(power + 1);
+            let unit = POWERS_OF_TEN[power as usize + 1];
             let raised = (scaled >> shift) + u128::from(unit / 2);
             match u64::try_from(raised) {
                 Ok(word) => (word - word % unit).into(),

@@ -7,7 +7,7 @@
 use super::{Fast, ModelRow};
 use crate::mail::PackedRoute;
 use crate::model::StepRow;
-use crate::schedule::LOOK_AHEAD;
+use crate::schedule::{Coming, LOOK_AHEAD};
 use crate::table::Index;
 
 /// A component with more outputs than this would fetch too many receivers that get nothing.
@@ -46,8 +46,31 @@ pub(super) fn along(
 }
 
 impl Fast {
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        match self.agenda.queue.coming() {
+            Coming::Unknown => {}
+            Coming::One(index) => {
+                let Some(ModelRow { model: Some(model), step }) = self.rows.get(index as usize)
+                else {
+                    return;
+                };
+                fetch(&**model);
+                self.agenda
+                    .post
+                    .routes
+                    .outlets
+                    .items
+                    .get(step.outlets as usize)
+                    .into_iter()
+                    .for_each(fetch);
+            }
+            Coming::Several(coming) => self.prefetch_chains(coming),
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn prefetch(&self, coming: [Index; LOOK_AHEAD]) {
+    fn prefetch_chains(&self, coming: [Index; LOOK_AHEAD]) {
         let [first, _, third, _, fifth, _, _, eighth] = coming;
         self.fetch_row(eighth);
         self.fetch_model(fifth);

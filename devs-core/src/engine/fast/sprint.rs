@@ -82,9 +82,7 @@ impl Fast {
         }
         loop {
             let (now, index) = self.agenda.queue.take_lone(horizon)?;
-            if let Some(coming) = self.agenda.queue.coming() {
-                self.prefetch(coming);
-            }
+            self.prefetch();
             let row = &self.rows[index as usize];
             if row.step.next.is(now) {
                 self.rules.now = now;

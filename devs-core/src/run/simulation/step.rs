@@ -201,7 +201,7 @@ impl Simulation {
         Ok(changes.driver)
     }
 
-    #[inline]
+    #[inline(always)]
     fn report_transition(&mut self, position: usize) -> Result<(), Error> {
         let (Actor { place, kind, last, .. }, now) = (self.actors[position], self.clock.now);
         let component = Component { engine: &*self.engine, top_name: &self.name, place };

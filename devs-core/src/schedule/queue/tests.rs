@@ -112,14 +112,16 @@ fn timers_that_are_put_off_again_and_again_take_bounded_room_and_are_seldom_shed
 }
 
 #[test]
-fn a_large_queue_shows_the_coming_events_and_a_small_one_does_not() {
+fn a_large_queue_shows_the_coming_events_and_a_smaller_one_the_next() {
     for size in [MOST_LEAVES, MOST_LEAVES + 1] {
         let mut pair = Pair::new();
         (0..size).for_each(|index| pair.add(1000 * (index as u128 + 1)));
         for step in 1..1000 {
             pair.step(true);
             let coming = std::array::from_fn(|ahead| step + ahead as Index);
-            assert_eq!(pair.queue.coming(), (size > MOST_LEAVES).then_some(coming));
+            let expected =
+                if size > MOST_LEAVES { Coming::Several(coming) } else { Coming::One(step) };
+            assert_eq!(pair.queue.coming(), expected);
         }
     }
 }
