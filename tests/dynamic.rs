@@ -7,5 +7,6 @@ mod dynamic {
     mod operations;
     mod properties;
     mod random;
+    mod routes;
     mod total_state;
 }

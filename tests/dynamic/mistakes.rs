@@ -197,3 +197,26 @@ fn a_replacement_with_other_ports_is_refused() {
         "Host at time 1: cannot replace a: the new component has other ports"
     );
 }
+
+/// Stands for a resultant with so many levels inside, which would take long to build.
+#[derive(Debug)]
+struct Deep(usize);
+
+ports!(Deep as Node);
+
+impl Atomic for Deep {
+    fn __hidden_levels(&self) -> usize {
+        self.0
+    }
+}
+
+#[test]
+fn what_an_edit_adds_counts_toward_the_million_levels_with_the_models_around_it() {
+    let run = |levels| {
+        let editor =
+            Host::default().at(1, move |_, structure| _ = structure.add("deep", Deep(levels)));
+        let mut sim = Simulation::new(shell(shell(shell(editor)))).unwrap();
+        sim.run().map(drop).map_err(|error| error.kind())
+    };
+    assert_eq!([run(1_000_000 - 4), run(1_000_000 - 3)], [Ok(()), Err(ErrorKind::Limit)]);
+}

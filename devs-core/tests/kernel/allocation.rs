@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use devs_core::{Atomic, Formalism, Inputs, Network, Outputs, Simulation, Time, ports};
+use devs_core::{Atomic, Event, Formalism, Inputs, Network, Outputs, Simulation, Time, ports};
 
 use crate::engines;
 use crate::models::{Relay, Sink, bottleneck, script, ticker};
@@ -36,6 +36,24 @@ fn a_static_model_in_steady_state_allocates_nothing() {
         assert_eq!(allocations.count_total, 0);
         assert_eq!(sim[total].0, 20 * (1200 + 600 + 400 + 300 + 240));
     }
+}
+
+#[test]
+fn an_observer_and_a_condition_cause_no_allocation() {
+    let mut net = Network::new("top");
+    let total = net.add("total", Total(0));
+    for n in 1..=30 {
+        let source = net.add(n, ticker(n));
+        net.connect_map(source.output, total.input, |_| 1);
+    }
+    let mut sim = Simulation::new(net).unwrap();
+    sim.observe(|_, _: &Event| {}).unwrap();
+    sim.run_until(840).unwrap();
+    let allocations = allocation_counter::measure(|| {
+        sim.run_until_condition(1680, |sim| sim.now() > Time::new(2000)).unwrap();
+    });
+    assert_eq!(allocations.count_total, 0);
+    assert_eq!(sim[total].0, (1..=30).map(|period| 1680 / period).sum::<i64>());
 }
 
 #[test]

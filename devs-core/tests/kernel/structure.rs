@@ -1,4 +1,4 @@
-use devs_core::{ErrorKind, Formalism, Network, Simulation};
+use devs_core::{Atomic, ErrorKind, Formalism, Inputs, Network, Outputs, Simulation, Time, ports};
 
 use crate::all_setups;
 use crate::models::{Relay, pipe};
@@ -130,4 +130,45 @@ fn a_coupled_model_can_refuse_its_parameters() {
     let (kind, text) = refusal(Formalism::Parallel, |net| net.fail("there are no lanes"));
     assert_eq!(kind, ErrorKind::Model);
     assert!(text.ends_with(": there are no lanes"), "{text}");
+}
+
+/// Single ports before, between and after arrays, of which the compiler can number only the first.
+#[derive(Debug, Default)]
+struct Mixed(Vec<(&'static str, u8)>);
+
+ports!(Mixed {
+    in first: u8, out before: u8, in second: u8, in none[0]: u8, out lanes[2]: u8, out after: u8, in last: u8,
+});
+
+impl Atomic for Mixed {
+    fn time_advance(&self) -> Time {
+        Time::new(1)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        (1..)
+            .zip([Self::before, Self::lanes.at(1), Self::after])
+            .for_each(|(n, port)| out.send(port, n));
+    }
+
+    fn external(&mut self, _: Time, input: &Inputs<Self>) {
+        for (name, port) in [("first", Self::first), ("second", Self::second), ("last", Self::last)]
+        {
+            self.0.extend(input.bag(port).map(|&number| (name, number)));
+        }
+    }
+}
+
+#[test]
+fn single_ports_among_arrays_carry_their_own_messages() {
+    for options in crate::engines() {
+        let mut net = Network::new("top");
+        let mixed = net.add("mixed", Mixed::default());
+        net.connect(mixed.before, mixed.last);
+        net.connect(mixed.lanes.at(1), mixed.first);
+        net.connect(mixed.after, mixed.second);
+        let mut sim = Simulation::with(net, options).unwrap();
+        sim.step().unwrap();
+        assert_eq!(sim[mixed].0, [("first", 2), ("second", 3), ("last", 1)]);
+    }
 }
