@@ -2,11 +2,13 @@
 
 use devs::Options;
 
-use crate::baseline;
 use crate::devstone::Shape;
 use crate::measure::Outcome;
 use crate::ours::{self, Spread, Victim};
 use crate::peers::{nexosim, xdevs};
+use crate::shapes::parcels::{self, Way};
+use crate::shapes::{life, tandem};
+use crate::{baseline, fire};
 
 pub(crate) struct Contest {
     pub(crate) title: String,
@@ -22,7 +24,7 @@ pub(crate) struct Contender {
 }
 
 impl Contest {
-    fn new(title: impl Into<String>, counts: &[u64]) -> Self {
+    pub(crate) fn new(title: impl Into<String>, counts: &[u64]) -> Self {
         Self {
             title: title.into(),
             counts: (!counts.is_empty()).then(|| counts.to_vec()),
@@ -30,7 +32,7 @@ impl Contest {
         }
     }
 
-    fn enter(mut self, name: &'static str, run: impl Fn() -> Outcome + 'static) -> Self {
+    pub(crate) fn enter(mut self, name: &'static str, run: impl Fn() -> Outcome + 'static) -> Self {
         self.contenders.push(Contender { name, is_peer: false, run: Box::new(run) });
         self
     }
@@ -45,6 +47,11 @@ impl Contest {
 type Tokens = (usize, u64, u64);
 
 const THOUSAND: Tokens = (1000, 80_000_000_000, 2_927_947);
+
+/// What the plain loops count.
+const PARCELS: [u64; 2] = [2_927_947, 895_944_832];
+const LIFE: [u64; 2] = [852_335, 6_397];
+const TANDEM: [u64; 2] = [2_000_000, 4_847];
 
 /// Internal and external transitions, messages, and atomics.
 const HI_400: [u64; 4] = [31_840_201, 31_840_201, 31_840_201, 159_202];
@@ -70,6 +77,13 @@ fn edits(what: &str, victim: Victim) -> Contest {
         .enter("100,000", move || ours::edits(100_000, victim, 1_000_000))
 }
 
+fn fire<const N: usize>(offsets: [[isize; 2]; N], counts: [u64; 3]) -> Contest {
+    Contest::new(format!("fire on a million cells, {N} neighbours"), &counts)
+        .enter("Dijkstra", move || fire::dijkstra(offsets))
+        .enter("grid", move || fire::grid(offsets, false))
+        .enter("grid, coupled", move || fire::grid(offsets, true))
+}
+
 pub(crate) fn all() -> Vec<Contest> {
     let (n, horizon, events) = THOUSAND;
     vec![
@@ -77,6 +91,18 @@ pub(crate) fn all() -> Vec<Contest> {
         tokens(THOUSAND),
         tokens((100_000, 800_000_000, 3_978_538)),
         tokens((1_000_000, 80_000_000, 5_016_784)),
+        Contest::new("shape: parcels", &PARCELS)
+            .enter("plain loop", move || parcels::plain(n, horizon))
+            .enter("static", move || parcels::ours(n, horizon, Way::Static))
+            .enter("with a condition", move || parcels::ours(n, horizon, Way::UntilCondition))
+            .enter("dynamic", move || parcels::ours(n, horizon, Way::Dynamic))
+            .enter("observed", move || parcels::ours(n, horizon, Way::Observed)),
+        Contest::new("shape: life", &LIFE)
+            .enter("plain loop", || life::plain(256, 100))
+            .enter("devs-toolkit", || life::ours(256, 100)),
+        Contest::new("shape: tandem", &TANDEM)
+            .enter("plain loop", || tandem::plain(200_000))
+            .enter("devs-toolkit", || tandem::ours(200_000)),
         devstone("LI", Shape::Li, 400, [159_202; 4]),
         devstone("HI", Shape::Hi, 400, HI_400),
         devstone("HO", Shape::Ho, 400, HI_400),
@@ -102,6 +128,8 @@ pub(crate) fn all() -> Vec<Contest> {
         Contest::new("threads: trivial transitions, many at once", &HI_400)
             .enter("one", || ours::devstone(Shape::Hi, 400, 400, Options::new()))
             .enter("two", || ours::devstone(Shape::Hi, 400, 400, Options::new().threads(2))),
+        fire(fire::FOUR, fire::WITH_FOUR),
+        fire(fire::EIGHT, fire::WITH_EIGHT),
         edits("the same component", Victim::Newest),
         edits("a random component", Victim::Random),
         Contest::new("edits: memory, by number of edits", &[])

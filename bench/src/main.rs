@@ -7,9 +7,11 @@ mod baseline;
 mod contests;
 #[path = "../../examples/devstone/model.rs"]
 mod devstone;
+mod fire;
 mod measure;
 mod ours;
 mod peers;
+mod shapes;
 #[path = "../../examples/tokens/model.rs"]
 mod tokens;
 
@@ -81,7 +83,7 @@ fn hold(position: usize, contest: &Contest, args: &Args) -> Result<(), BoxError>
         }
     }
     println!(
-        "\n{}\n  {:<16}{:>9}{:>9}{:>10}{:>9}{:>8}{:>12}",
+        "\n{}\n  {:<18}{:>9}{:>9}{:>10}{:>9}{:>8}{:>12}",
         contest.title, "", "build s", "run s", "ns/event", "peak MB", "ratio", "with build"
     );
     let mut reference = None;
@@ -101,7 +103,7 @@ fn hold(position: usize, contest: &Contest, args: &Args) -> Result<(), BoxError>
         let first = *reference.get_or_insert(per_event);
         let (ratio, with_build) = (per_event[0] / first[0], per_event[1] / first[1]);
         println!(
-            "  {name:<16}{build:9.3}{run:9.3}{:10.1}{peak:9.0}{ratio:8.2}{with_build:12.2}",
+            "  {name:<18}{build:9.3}{run:9.3}{:10.1}{peak:9.0}{ratio:8.2}{with_build:12.2}",
             per_event[0]
         );
     }
