@@ -102,3 +102,48 @@ fn a_compiled_coupling_keeps_its_place_in_a_bag_among_those_that_are_looked_up()
     let bags = sim.find::<Alarm>("old").unwrap().heard.iter().map(|(_, bag)| bag.clone());
     assert_eq!(Vec::from_iter(bags), [[-21, 11], [-22, 12]]);
 }
+
+/// Sends three numbers once, and the second on another port.
+#[derive(Debug)]
+struct Burst(Time);
+
+ports!(Burst { out long: i64, out short: i64 });
+
+impl Atomic for Burst {
+    fn time_advance(&self) -> Time {
+        self.0
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        out.send(Self::long, 1);
+        out.send(Self::short, 2);
+        out.send(Self::long, 3);
+    }
+
+    fn internal(&mut self, _: &Context) {
+        self.0 = Time::INFINITY;
+    }
+}
+
+/// Its two ways out differ in length.
+struct Fork;
+
+ports!(Fork as Node);
+
+impl Coupled for Fork {
+    fn build(self, net: &mut Network<Self>) {
+        let burst = net.add("burst", Burst(Time::new(1)));
+        net.connect(burst.short, Node::output);
+        net.connect_map(burst.long, Node::output, |number| 10 * number);
+    }
+}
+
+#[test]
+fn the_first_messages_along_a_coupling_keep_their_order_while_it_is_compiled() {
+    let model = host(|_, structure| {
+        let (listener, fork) =
+            (structure.add("listener", alarm(99, 0)), structure.add("fork", Fork));
+        structure.connect(fork.output, listener.input);
+    });
+    check(model, &[("listener", &[2, 10, 30])], 0);
+}

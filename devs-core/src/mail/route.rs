@@ -204,3 +204,16 @@ impl Routes {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn routes_that_are_compiled_again_and_again_take_bounded_room() {
+        let mut routes = Routes::default();
+        let outlet = routes.outlets.allocate(1).start;
+        (0..100).for_each(|round| routes.set(outlet, &vec![PackedRoute::default(); 2 + round % 2]));
+        assert_eq!(routes.fan_outs.items.len(), 2 + 3);
+    }
+}

@@ -43,7 +43,7 @@ fn an_observer_and_a_condition_cause_no_allocation() {
     let mut net = Network::new("top");
     let total = net.add("total", Total(0));
     for n in 1..=30 {
-        let source = net.add(n, ticker(n));
+        let source = net.add(n, ticker(1 + n % 5));
         net.connect_map(source.output, total.input, |_| 1);
     }
     let mut sim = Simulation::new(net).unwrap();
@@ -53,7 +53,7 @@ fn an_observer_and_a_condition_cause_no_allocation() {
         sim.run_until_condition(1680, |sim| sim.now() > Time::new(2000)).unwrap();
     });
     assert_eq!(allocations.count_total, 0);
-    assert_eq!(sim[total].0, (1..=30).map(|period| 1680 / period).sum::<i64>());
+    assert_eq!(sim[total].0, 6 * (1680 + 840 + 560 + 420 + 336));
 }
 
 #[test]
