@@ -86,7 +86,7 @@ fn fire<const N: usize>(offsets: [[isize; 2]; N], counts: [u64; 3]) -> Contest {
 
 pub(crate) fn all() -> Vec<Contest> {
     let (n, horizon, events) = THOUSAND;
-    vec![
+    let mut contests = vec![
         tokens((16, 4_000_000_000_000, 3_272_517)),
         tokens(THOUSAND),
         tokens((100_000, 800_000_000, 3_978_538)),
@@ -135,5 +135,7 @@ pub(crate) fn all() -> Vec<Contest> {
         Contest::new("edits: memory, by number of edits", &[])
             .enter("100,000", || ours::edits(1000, Victim::Random, 100_000))
             .enter("10,000,000", || ours::edits(1000, Victim::Random, 10_000_000)),
-    ]
+    ];
+    contests.extend(crate::rooms::contests());
+    contests
 }

@@ -11,6 +11,7 @@ mod fire;
 mod measure;
 mod ours;
 mod peers;
+mod rooms;
 mod shapes;
 #[path = "../../examples/tokens/model.rs"]
 mod tokens;
