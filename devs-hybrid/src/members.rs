@@ -1,6 +1,7 @@
 //! The hybrid components of a run, and who reads whose signals.
 
 mod alone;
+mod naming;
 mod propagation;
 mod scene;
 

@@ -8,6 +8,7 @@
 //! only the place where the solution ends.
 
 mod bound;
+mod guess;
 mod jitter;
 #[cfg(feature = "stiff")]
 mod patch;
@@ -155,7 +156,7 @@ impl Trajectory {
     /// solution ends there, so does the bound.
     pub(crate) fn bound(&self, from: Time) -> Option<Bound> {
         let release = self.stretches.iter().map(|it| it.release).find(|&release| release > from);
-        let Some(release) = release.or(self.is_complete().then(|| self.end())) else { return None };
+        let release = release.or(self.is_complete().then(|| self.end()))?;
         let stretches =
             self.stretches.iter().filter(|it| it.next.time > from && it.start < release);
         let steps = stretches.flat_map(|stretch| {

@@ -25,6 +25,8 @@ const GREATEST_FACTOR: f64 = 10.0;
 const ATTEMPTS: u32 = 200;
 /// The method is stable up to a step of about 3.3 time constants. Accuracy alone asks for less.
 const STIFF_STEP: f64 = 1.5;
+/// A term of degree 5 of so many tolerances would change a step by hundreds.
+const WILD: f64 = 3e4;
 /// Where in a step the rates are taken again.
 const NODES: [f64; 2] = [0.1, 0.9];
 
@@ -115,9 +117,11 @@ where
     .integrate_with_continuous_output_model(&mut model);
 
     let Calls { equations, buffers, .. } = calls.into_inner();
-    buffers.interpolate(equations, (size, steps), |time, states| match model.evaluate(time) {
-        Some(values) => states.copy_from_slice(&values.as_slice()[..size]),
-        None => states.fill(f64::NAN),
+    buffers.interpolate(equations, (size, relative), steps, |time, states| {
+        match model.evaluate(time) {
+            Some(values) => states.copy_from_slice(&values.as_slice()[..size]),
+            None => states.fill(f64::NAN),
+        }
     });
     if room.value() > 1 && steps.len() > 0 {
         *spread = spread_of(task, steps.polynomials(steps.len() - 1), room.value());
@@ -174,7 +178,8 @@ impl Buffers {
     fn interpolate(
         &mut self,
         equations: &mut dyn Equations,
-        (size, steps): (usize, &mut Steps),
+        (size, relative): (usize, f64),
+        steps: &mut Steps,
         mut quartic: impl FnMut(f64, &mut [f64]),
     ) {
         for (step, &end) in self.ends.iter().enumerate() {
@@ -188,7 +193,10 @@ impl Buffers {
             let (from, to) = self.points[2 * size * step..].split_at(2 * size);
             let polynomials = (0..size).map(|state| {
                 let rates = [from, &self.last[0], &self.last[1], to].map(|it| it[size + state]);
-                quintic(from[state], to[state], rates.map(|rate| rate * length))
+                let tolerance =
+                    self.units[state] + relative * to[state].abs().max(from[state].abs());
+                let values = [from[state], self.last[0][state], to[state]];
+                quintic(values, rates.map(|rate| rate * length), tolerance)
             });
             if !steps.push(end, polynomials) {
                 break;
@@ -197,17 +205,27 @@ impl Buffers {
     }
 }
 
-/// The polynomial from `start` to `end` with these slopes at 0, at the [`NODES`] and at 1.
+/// The polynomial from `start` to `end` with these slopes at 0, at the [`NODES`] and at 1. `inner`
+/// is the solver's own value at the first node.
 #[inline]
-fn quintic(start: f64, end: f64, [first, early, late, last]: [f64; 4]) -> Polynomial {
+fn quintic(
+    [start, inner, end]: [f64; 3],
+    [first, early, late, last]: [f64; 4],
+    tolerance: f64,
+) -> Polynomial {
     // Hermite's cubic, plus θ²(1 − θ)²(a + bθ).
     let rise = end - start;
     let (square, cube) = (3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise);
     let slope = |x: f64| first + x * (2.0 * square + 3.0 * x * cube);
     let (early, late) = (early - slope(NODES[0]), late - slope(NODES[1]));
-    let (early, late) = if (early + late).is_finite() { (early, late) } else { (0.0, 0.0) };
     let b = -(early + late) / 0.099;
-    let a = (early - late) / 0.288 - 0.5 * b;
+    let (a, b) = if b.abs() <= WILD * tolerance {
+        ((early - late) / 0.288 - 0.5 * b, b)
+    } else {
+        // A node has met what no stage has, and that must not spoil the rest of the step.
+        let x = NODES[0];
+        ((inner - start - x * (first + x * (square + x * cube))) / 0.0081, 0.0)
+    };
     [start, first, square + a, cube + b - 2.0 * a, a - 2.0 * b, b]
 }
 

@@ -144,6 +144,6 @@ impl Problem<'_> {
         self.equations.rates(0.0, self.task.start, &mut rates);
         self.allow_for(self.task.start);
         let by_rates = 1e3 / self.norm(&rates).min(1e200);
-        (rates, by_rates.min(self.task.first_step.map_or(1e-6, |step| 0.1 * step)))
+        (rates, by_rates.min(self.task.first_step.map_or(1e-6, |step| (0.1 * step).min(1e-6))))
     }
 }

@@ -5,6 +5,7 @@ use std::mem;
 use devs_core::Time;
 
 use super::bound::Bound;
+use super::guess::{self, fifth_root};
 use super::jitter::jitter;
 use super::regime::{Cause, Evidence, Regime};
 use super::roughness::Roughness;
@@ -57,6 +58,7 @@ pub(crate) struct Work {
 pub(crate) struct Workshop {
     pub(crate) work: Work,
     explicit: explicit::Buffers,
+    scratch: Vec<f64>,
     spare: Vec<(Steps, Vec<f64>)>,
 }
 
@@ -76,6 +78,8 @@ pub(super) struct Seed {
     pub(super) states: Vec<f64>,
     pub(super) step: Option<f64>,
     pub(super) steps: usize,
+    /// Whether the step is from before an event.
+    is_guess: bool,
     stalls: u32,
     pub(super) regime: Regime,
     pub(super) solver: Option<Box<implicit::Solver>>,
@@ -84,7 +88,7 @@ pub(super) struct Seed {
 impl Seed {
     pub(super) fn new(regime: Regime) -> Self {
         let (time, states, step, stalls, solver) = Default::default();
-        Self { time, states, step, steps: FIRST_STEPS, stalls, regime, solver }
+        Self { time, states, step, steps: FIRST_STEPS, is_guess: true, stalls, regime, solver }
     }
 }
 
@@ -147,6 +151,7 @@ impl Integration<'_> {
             states,
             steps: MOST_STEPS.min(2 * seed.steps),
             regime: seed.regime.clone(),
+            is_guess: false,
             solver: None,
             ..*seed
         };
@@ -208,8 +213,17 @@ impl Integration<'_> {
         let mut is_rough = false;
         let mut formula = next.regime.formula(method);
         if formula.is_none() {
-            let buffers = (&mut self.workshop.explicit, &mut *steps);
-            let found = explicit::integrate(&mut local, &task, &mut next.regime.spread, buffers);
+            let Workshop { explicit: buffers, scratch, .. } = &mut *self.workshop;
+            let spread = &mut next.regime.spread;
+            let mut found = explicit::integrate(&mut local, &task, spread, (buffers, steps));
+            if seed.is_guess
+                && seed.step.is_some()
+                && !guess::is_sound(&mut local, &task, steps, scratch)
+            {
+                (task.first_step, task.steps, *spread) = (None, FIRST_STEPS, None);
+                steps.reset(seed.states.len());
+                found = explicit::integrate(&mut local, &task, spread, (buffers, steps));
+            }
             let is_stiff = found.stiff_steps > 0 && 4 * found.stiff_steps >= steps.len();
             let chatter = || local.roughness.chattering(steps, |state| allowed(state, 0.0));
             hindrance = is_stiff.then_some((Cause::Stiff, found.state));
@@ -291,12 +305,6 @@ impl Integration<'_> {
         self.workshop.work.steps += steps.len() as u64;
         self.workshop.work.evaluations += local.evaluations;
     }
-}
-
-/// Near enough, and far cheaper than a power.
-fn fifth_root(value: f64) -> f64 {
-    let one = 1.0_f64.to_bits();
-    f64::from_bits(one - (one - value.to_bits()) / 5)
 }
 
 /// Finds out whether BDF would be stuck as well, so that no error advises it in vain.

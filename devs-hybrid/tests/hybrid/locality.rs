@@ -13,7 +13,7 @@ use crate::models::{
     Gain, Hold, Integrator, Script, System, assert_near, assert_says, failure, run, setups, the,
 };
 use crate::solvers::choices;
-use crate::structure::Workshop;
+use crate::structure::{Edit, Workshop};
 
 /// x′ = its input, with a count of all calls.
 #[derive(Clone, Debug, Default)]
@@ -83,7 +83,7 @@ fn an_edit_does_not_call_the_other_components() {
         let outcome = |edits: usize| {
             let bystander = Bystander::default();
             let calls = Arc::clone(&bystander.calls);
-            let plan: [fn(&mut Kept, &mut devs_dynamic::Structure<Shop>); 3] = [
+            let plan: [Edit<Kept>; 3] = [
                 |kept, s| {
                     let bystander = s.add("bystander", kept.0.clone());
                     s.connect(Shop::feed, bystander.rate);
@@ -192,7 +192,7 @@ fn a_source_that_fails_is_blamed_and_not_its_reader() {
 #[test]
 fn a_loop_that_is_closed_and_cut_again_is_one_system_meanwhile() {
     type Pair = Option<[Handle<Integrator>; 2]>;
-    let edits: [fn(&mut Pair, &mut devs_dynamic::Structure<Workshop<Pair>>); 3] = [
+    let edits: [Edit<Pair>; 3] = [
         |pair, s| {
             let [x, v] =
                 *pair.insert([s.add("x", Integrator::new(0.0)), s.add("v", Integrator::new(1.0))]);

@@ -1,5 +1,7 @@
 //! The integration methods.
 
+use std::f64::consts::PI;
+
 use devs_core::{Network, Simulation};
 use devs_hybrid::{Method, Ode, Signal, SolverStatistics};
 
@@ -70,7 +72,7 @@ fn a_maximum_step_finds_a_pulse_that_no_event_announces() {
     for &method in METHODS {
         let pulse = System::new([0.0], |t, _| [(-((t - 50.0) / 0.1).powi(2)).exp()]);
         let sim = run(pulse, Ode::new().method(method).max_step(0.2), 100.0);
-        assert_near(&the::<System>(&sim).y, &[0.1 * std::f64::consts::PI.sqrt()], 1e-8);
+        assert_near(&the::<System>(&sim).y, &[0.1 * PI.sqrt()], 1e-8);
     }
 }
 
@@ -146,6 +148,20 @@ fn a_system_at_rest_still_feels_a_pulse_and_a_slow_drift() {
     assert_near(&[the::<System>(&run(pulse, Ode::new(), 6000.0)).y[1]], &[31.0], 1e-8);
     let drift = System::new([0.0, 0.0], |_, y| [1.0 - y[0], 1e-15]);
     assert_near(&the::<System>(&run(drift, Ode::new(), 1e4)).y, &[1.0, 1e-11], 5e-12);
+}
+
+#[test]
+fn a_short_stroke_that_an_event_sets_off_is_not_stepped_over() {
+    for ode in choices() {
+        for drift in [0.0, 1e-3] {
+            let stroke = |t: f64| if t < 1000.0 { 0.0 } else { (t - 1000.0).min(PI).sin() };
+            let system = System::new([1.0, 0.0], move |t, y| [-drift * y[0], stroke(t)]);
+            let mut sim = Simulation::with(system, ode.clone().tolerances(1e-7, 1e-7)).unwrap();
+            sim.inject(1000, System::poke, ()).unwrap();
+            sim.run_until(3000).unwrap();
+            assert_near(&[the::<System>(&sim).y[1]], &[2.0], 1e-4);
+        }
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use devs_hybrid::{Guards, HybridDynamic, Signal, Signals, SolverStatistics};
 use crate::models::{Ball, Hold, Integrator, assert_near, assert_says, failure, run, setups, the};
 use crate::signals::Probe;
 
-type Edit<S> = fn(&mut S, &mut Structure<Workshop<S>>);
+pub(crate) type Edit<S> = fn(&mut S, &mut Structure<Workshop<S>>);
 
 /// Makes one edit at each of the times 1, 2, 3 and so on.
 pub(crate) struct Workshop<S> {
