@@ -196,6 +196,8 @@ impl Run {
         if self.traces.is_empty() {
             return self.ranks.agree(Call::Trace, self.simulation.finish().map_err(Error::model));
         }
+        // Merging can take longer than the run, which is lost if Ctrl-C cuts it short.
+        let _deferral = devs_output::ctrl_c::defer();
         self.complete_traces(&Ending { time: self.now, failure: None })
     }
 
