@@ -17,7 +17,7 @@ pub(crate) struct ObservedMessage<'a> {
     pub(crate) content: AnyMessage<'a>,
 }
 
-/// [`Inputs`] without the model's type.
+/// [`Inputs`](crate::Inputs) without the model's type.
 pub struct RawInputs<'a> {
     pub(crate) interface: &'a Interface,
     pub(crate) context: &'a Context,

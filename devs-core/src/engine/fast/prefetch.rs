@@ -10,6 +10,9 @@ use crate::model::StepRow;
 use crate::schedule::{Coming, LOOK_AHEAD};
 use crate::table::Index;
 
+/// Up to about so many atomic models stay in the processor's cache.
+const CACHED: usize = 3000;
+
 /// A component with more outputs than this would fetch too many receivers that get nothing.
 const MOST_OUTPUTS: usize = 6;
 
@@ -65,6 +68,8 @@ impl Fast {
                     .into_iter()
                     .for_each(fetch);
             }
+            // Coupled models make the queue large, but take no room in the cache.
+            Coming::Several(_) if self.rows.len() - self.owners.len() <= CACHED => {}
             Coming::Several(coming) => self.prefetch_chains(coming),
         }
     }
