@@ -101,26 +101,36 @@ fn a_detached_hybrid_stays_frozen_and_remembers_its_guards() {
 }
 
 /// The first tank jumps from 1 to 2 at time 1, and the alarm sees that 0.6 later.
+fn late() -> Network {
+    let mut net = Network::new("late");
+    let [tank, other] = ["tank", "other"].map(|name| net.add(name, Tank::default()));
+    let delay = net.add("delay", SignalDelay::new(0.6, 0.0));
+    let alarm = net.add("alarm", Alarm::default());
+    net.connect(other.reached, tank.pour);
+    net.connect(tank.gauge, delay.input);
+    net.connect(delay.output, alarm.level);
+    net
+}
+
+fn assert_alarms(sim: &Simulation) {
+    let times = &sim.find::<Alarm>("alarm").unwrap().0;
+    let mut errors = times.iter().zip([1.1, 1.6, 2.1]).map(|(time, expected)| time - expected);
+    assert!(times.len() == 3 && errors.all(|error| error.abs() < 1e-9), "{times:?}");
+}
+
 #[test]
 fn a_delay_keeps_the_jump_that_is_on_its_way() {
-    let model = || {
-        let mut net = Network::new("late");
-        let [tank, other] = ["tank", "other"].map(|name| net.add(name, Tank::default()));
-        let delay = net.add("delay", SignalDelay::new(0.6, 0.0));
-        let alarm = net.add("alarm", Alarm::default());
-        net.connect(other.reached, tank.pour);
-        net.connect(tank.gauge, delay.input);
-        net.connect(delay.output, alarm.level);
-        net
-    };
-    restless(model, 3, |sim| {
-        let times = &sim.find::<Alarm>("alarm").unwrap().0;
-        let errors = times.iter().zip([1.1, 1.6, 2.1]).map(|(time, expected)| time - expected);
-        assert!(
-            times.len() == 3 && errors.into_iter().all(|error| error.abs() < 1e-9),
-            "{times:?}"
-        );
-    });
+    restless(late, 3, assert_alarms);
+}
+
+/// The sample was taken at time 1.3.
+#[test]
+fn the_sample_with_a_delay_goes_on() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/checkpoint-v1-delay.bin");
+    let sample = Checkpoint::from_bytes(&std::fs::read(path).unwrap()).unwrap();
+    let mut sim = sample.restore_with(late(), &registry(), Engine::Fast).unwrap();
+    sim.run_until(3).unwrap();
+    assert_alarms(&sim);
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl Hybrid for Alarm {
 
 pub(super) fn registry() -> Registry {
     Registry::new()
-        .hybrid::<Alarm>("alarm")
+        .hybrid::<Alarm>("level alarm")
         .hybrid::<devs::hybrid::SignalDelay>("delay")
         .hybrid::<Ball>("ball")
         .hybrid::<Tank>("tank")
