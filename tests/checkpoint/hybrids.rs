@@ -147,7 +147,7 @@ impl Hybrid for Alarm {
 pub(super) fn registry() -> Registry {
     Registry::new()
         .hybrid::<Alarm>("level alarm")
-        .hybrid::<devs::hybrid::SignalDelay>("delay")
+        .hybrid::<devs::hybrid::SignalDelay>("signal delay")
         .hybrid::<Ball>("ball")
         .hybrid::<Tank>("tank")
         .hybrid_dynamic::<Cellar>("cellar")
