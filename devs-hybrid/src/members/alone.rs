@@ -32,7 +32,7 @@ impl Scene<'_, '_> {
     }
 
     /// The values of guards that read no input. Returns whether they have read the time.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn guards_alone(
         &mut self,
         place: Place,
@@ -48,7 +48,7 @@ impl Scene<'_, '_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_alone(
         &mut self,
         place: Place,

@@ -196,7 +196,7 @@ impl<'a, 's, 'w> Guards<'a, 's, 'w> {
     }
 
     /// Evaluates into `values`, or else into the scratch space. Returns whether they read the time.
-    #[inline]
+    #[inline(always)]
     fn evaluate_alone(&mut self, time: Time, values: Option<&mut [f64]>) -> Option<bool> {
         let (place, origin, step) = self.alone.as_ref()?;
         let (local, states) = (span::between(*origin, time), &mut *self.loader.buffer);
