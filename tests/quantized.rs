@@ -8,6 +8,7 @@ mod plant;
 mod rod;
 #[path = "../examples/rooms/model.rs"]
 mod rooms;
+#[expect(dead_code, reason = "the example has more than is tested here")]
 #[path = "../examples/oven/run.rs"]
 mod run;
 #[path = "../examples/oven/scenario.rs"]
