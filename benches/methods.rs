@@ -52,15 +52,9 @@ const STUDIES: [Study; 4] = [
         horizon: rooms::END,
         result: temperatures,
         exact: None,
-        runs: &[
-            (Qss3, 1e-6),
-            (Qss2, 1e-5),
-            (Qss1, 1e-3),
-            (Dopri5, 1e-3),
-            (Dopri5, 1e-6),
-            (Esdirk34, 1e-6),
-            (Bdf, 1e-6),
-        ],
+        // Every event restarts the other methods, so a finer tolerance costs them no more. The implicit
+        // ones take longer still.
+        runs: &[(Qss3, 1e-6), (Qss2, 1e-5), (Qss1, 1e-3), (Dopri5, 1e-3)],
     },
     Study {
         title: "many rooms, 10,000 that share walls",

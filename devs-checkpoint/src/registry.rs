@@ -8,7 +8,7 @@ mod table;
 use std::any::{Any, TypeId};
 use std::fmt;
 
-use devs_core::seam::snapshot::{Function, View, atomic_behaviour};
+use devs_core::seam::snapshot::{Function, PartView, atomic_behaviour};
 use devs_core::{Atomic, BoxError, Candidate, Coupled, Message, Time};
 use devs_dynamic::Dynamic;
 use serde::Serialize;
@@ -182,7 +182,7 @@ impl Registry {
     }
 
     /// The name and the entry of a component's type.
-    pub(crate) fn model_of(&self, view: View) -> Option<(&str, &ModelType)> {
+    pub(crate) fn model_of(&self, view: PartView) -> Option<(&str, &ModelType)> {
         self.models.by_key(&ModelKey::of(view))
     }
 }

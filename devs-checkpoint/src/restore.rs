@@ -9,7 +9,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use devs_core::seam::snapshot::{
-    Edits, Fresh, Function, Layout, Origin, Piece, Progress, References, Scope, Seat, View,
+    Edits, Fresh, Function, FunctionSite, Layout, Origin, PartData, PartView, Progress, References,
+    Scope,
 };
 use devs_core::seam::{Part, Transit};
 use devs_core::{Message, Model, Options, Simulation, Time};
@@ -75,7 +76,7 @@ fn misfit(what: &str, fault: Fault) -> Error {
 struct Builder<'a> {
     registry: &'a Registry,
     references: References,
-    functions: HashMap<Seat, Function>,
+    functions: HashMap<FunctionSite, Function>,
     interfaces: Interfaces<'a>,
     /// The components that are built and not yet inside another.
     parts: Vec<Option<Part>>,
@@ -87,8 +88,8 @@ impl<'a> Builder<'a> {
         run: &'a Run,
         registry: &'a Registry,
         scopes: Vec<Scope>,
-        functions: HashMap<Seat, Function>,
-        counterparts: &[Option<View>],
+        functions: HashMap<FunctionSite, Function>,
+        counterparts: &[Option<PartView>],
     ) -> Result<Self, Error> {
         let transits = run.detached.iter().map(|it| Transit::new(it.name.clone(), None)).collect();
         let mut builder = Self {
@@ -116,7 +117,7 @@ impl<'a> Builder<'a> {
         self.parts[index].take().expect("a component has one owner, which stands before it")
     }
 
-    fn part(&mut self, saved: &'a Component, fresh: Option<View>) -> Result<Part, Error> {
+    fn part(&mut self, saved: &'a Component, fresh: Option<PartView>) -> Result<Part, Error> {
         // The fresh model has all that is needed of a static coupled model's type.
         let name = saved.model.as_ref().filter(|_| fresh.is_none() || saved.state.is_some());
         let entry = name.map(|name| self.entry(name, saved.kind)).transpose()?;
@@ -142,14 +143,14 @@ impl<'a> Builder<'a> {
                 (Some(_), None) => return Err(Error::different("it is no longer hybrid")),
                 (None, Some(_)) => return Err(Error::different("it was not hybrid")),
             };
-            let fresh = fresh.and_then(View::state);
+            let fresh = fresh.and_then(PartView::state);
             let stored = Stored { state, guards, interface: &interface, fresh };
             let restore = || entry.codec.as_ref().map(|codec| (codec.restore)(stored)).transpose();
             behaviour = through(&mut self.references, restore).map_err(misfit)?;
         }
         let inside = saved.inside.as_ref().map(|inside| self.inside(inside)).transpose()?;
         let piece =
-            Piece { id: saved.id, timer: saved.timer, interface, type_name, behaviour, inside };
+            PartData { id: saved.id, timer: saved.timer, interface, type_name, behaviour, inside };
         piece.into_part().map_err(Error::different)
     }
 
@@ -188,7 +189,7 @@ impl<'a> Builder<'a> {
                 self.registry.functions.by_name("function", name)
             }
             format::Function::First { model, coupling } => {
-                self.functions.get(&Seat { model, coupling }).ok_or_else(|| {
+                self.functions.get(&FunctionSite { model, coupling }).ok_or_else(|| {
                     Error::different("it needs a function that the model no longer starts with")
                 })
             }

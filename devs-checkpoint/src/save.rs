@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use devs_core::Simulation;
 use devs_core::seam::Interface;
-use devs_core::seam::snapshot::{Founder, Layout, References, Snapshot, View, port_groups};
+use devs_core::seam::snapshot::{
+    InitialModel, Layout, PartView, References, Snapshot, port_groups,
+};
 use serde_bytes::ByteBuf;
 
 use crate::cbor::Fault;
@@ -76,7 +78,7 @@ struct Recorder<'a> {
     registry: &'a Registry,
     references: References,
     functions: Functions<'a>,
-    founders: HashMap<u64, &'a Founder>,
+    founders: HashMap<u64, &'a InitialModel>,
     /// The positions of the interfaces recorded so far, by address for speed, and by content so
     /// that one run always gives the same bytes.
     interfaces: HashMap<*const Interface, usize>,
@@ -95,7 +97,7 @@ struct Missing {
 
 impl Recorder<'_> {
     /// Records a component and all inside it, level by level.
-    fn tree(&mut self, top: View) -> Result<(), Error> {
+    fn tree(&mut self, top: PartView) -> Result<(), Error> {
         let mut waiting = VecDeque::from([top]);
         while let Some(view) = waiting.pop_front() {
             let component = self.component(view, &mut waiting);
@@ -108,8 +110,8 @@ impl Recorder<'_> {
 
     fn component<'v>(
         &mut self,
-        view: View<'v>,
-        waiting: &mut VecDeque<View<'v>>,
+        view: PartView<'v>,
+        waiting: &mut VecDeque<PartView<'v>>,
     ) -> Result<Component, Error> {
         let kind = Kind::of(view, |tag| self.references.number_tag(tag));
         let entry = self.registry.model_of(view);
@@ -146,7 +148,7 @@ impl Recorder<'_> {
     }
 
     /// Notes what has to be registered for a component whose own type is not.
-    fn unregistered(&mut self, view: View, kind: Kind) -> Result<(), Error> {
+    fn unregistered(&mut self, view: PartView, kind: Kind) -> Result<(), Error> {
         if view.behaviour().is_some_and(|behaviour| behaviour.hidden_levels() > 0) {
             let message = "a resultant cannot be saved; run the coupled model itself";
             return Err(unsupported(message.to_owned()));
@@ -189,9 +191,9 @@ impl Recorder<'_> {
 
     fn inside<'v>(
         &mut self,
-        view: View<'v>,
+        view: PartView<'v>,
         layout: Layout,
-        waiting: &mut VecDeque<View<'v>>,
+        waiting: &mut VecDeque<PartView<'v>>,
     ) -> Result<Inside, Error> {
         let couplings = layout.couplings.iter().map(|(from, to, function)| {
             let place = || format!("the coupling from {}", view.describe_coupling(*from, *to));

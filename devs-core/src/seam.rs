@@ -34,14 +34,13 @@ pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 /// Takes a run apart as plain data, and puts it together again.
 pub mod snapshot {
     pub use crate::model::{
-        Function, FunctionSite, FunctionSite as Seat, InitialModel, InitialModel as Founder,
-        Origin, erase as atomic_behaviour,
+        Function, FunctionSite, InitialModel, Origin, erase as atomic_behaviour,
     };
     pub use crate::port::{Scope, ScopeTable};
     pub use crate::run::{Fresh, Progress, Snapshot};
     pub use crate::snapshot::{
-        Edits, Layout, LayoutEnd, PartData, PartData as Piece, PartView as View, PartView,
-        PortGroup, References, declared_ports, interface, port_groups,
+        Edits, Layout, LayoutEnd, PartData, PartView, PortGroup, References, declared_ports,
+        interface, port_groups,
     };
 }
 

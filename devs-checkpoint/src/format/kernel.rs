@@ -1,7 +1,7 @@
 //! Conversions between the kernel's plain types and the format's.
 
 use devs_core::seam::Elements;
-use devs_core::seam::snapshot::View;
+use devs_core::seam::snapshot::PartView;
 
 use super::{Direction, Formalism, Kind, Size};
 
@@ -45,7 +45,7 @@ impl From<&Size> for Elements {
 
 impl Kind {
     /// `number` gives the number of a network's tag.
-    pub(crate) fn of(view: View, number: impl FnOnce(u32) -> u64) -> Self {
+    pub(crate) fn of(view: PartView, number: impl FnOnce(u32) -> u64) -> Self {
         match (view.state(), view.network_tag()) {
             (Some(_), _) if view.is_atomic() => Self::Atomic,
             (Some(_), _) => Self::Dynamic,

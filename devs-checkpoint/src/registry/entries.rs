@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
 
-use devs_core::seam::snapshot::{References, View, declared_ports};
+use devs_core::seam::snapshot::{PartView, References, declared_ports};
 use devs_core::seam::{self, Behaviour, Declaration, Interface, Part, State};
 use devs_core::{Direction, Message, Model, Ports, Time};
 use serde::Serialize;
@@ -20,7 +20,7 @@ pub(crate) enum ModelKey {
 }
 
 impl ModelKey {
-    pub(crate) fn of(view: View) -> Self {
+    pub(crate) fn of(view: PartView) -> Self {
         let of_state = |state: &dyn State| Self::State((state as &dyn Any).type_id());
         view.state().map_or(Self::Coupled(view.type_name()), of_state)
     }

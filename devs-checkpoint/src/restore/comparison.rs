@@ -8,7 +8,7 @@ use std::hash::Hash;
 use std::mem::discriminant;
 
 use devs_core::seam::Interface;
-use devs_core::seam::snapshot::{Fresh, Layout, View, port_groups};
+use devs_core::seam::snapshot::{Fresh, Layout, PartView, port_groups};
 
 use crate::format::{Component, Inside, Kind, Port, Run};
 use crate::registry::ModelKey;
@@ -19,7 +19,7 @@ pub(super) fn pair<'a>(
     run: &Run,
     fresh: &'a Fresh,
     registry: &Registry,
-) -> Result<Vec<Option<View<'a>>>, Error> {
+) -> Result<Vec<Option<PartView<'a>>>, Error> {
     let mut comparison = Comparison {
         run,
         registry,
@@ -52,7 +52,7 @@ pub(super) fn pair<'a>(
     Ok(comparison.pairs)
 }
 
-pub(super) fn views_by_id(top: View) -> HashMap<Option<u64>, View> {
+pub(super) fn views_by_id(top: PartView) -> HashMap<Option<u64>, PartView> {
     let (mut found, mut waiting) = (HashMap::new(), vec![top]);
     while let Some(view) = waiting.pop() {
         let members = layout(view).into_iter().flat_map(|layout| layout.members);
@@ -63,21 +63,21 @@ pub(super) fn views_by_id(top: View) -> HashMap<Option<u64>, View> {
 }
 
 /// A fresh model has been checked, so there is no mistake in it to report.
-fn layout(view: View) -> Option<Layout> {
+fn layout(view: PartView) -> Option<Layout> {
     view.layout().ok().flatten()
 }
 
 struct Comparison<'r, 'a> {
     run: &'r Run,
     registry: &'r Registry,
-    pairs: Vec<Option<View<'a>>>,
+    pairs: Vec<Option<PartView<'a>>>,
     /// The saved and fresh interfaces that are known to agree.
     ports: HashSet<(usize, *const Interface)>,
 }
 
 impl<'a> Comparison<'_, 'a> {
     /// Compares a component and what is inside it, down to the dynamic models.
-    fn static_part(&mut self, index: usize, view: View<'a>) -> Result<(), Error> {
+    fn static_part(&mut self, index: usize, view: PartView<'a>) -> Result<(), Error> {
         let run = self.run;
         let (mut waiting, mut coupled) = (vec![(index, view)], Vec::new());
         while let Some((index, view)) = waiting.pop() {
@@ -102,7 +102,7 @@ impl<'a> Comparison<'_, 'a> {
         })
     }
 
-    fn compare_type(&mut self, saved: &Component, view: View) -> Result<(), Error> {
+    fn compare_type(&mut self, saved: &Component, view: PartView) -> Result<(), Error> {
         let kind = Kind::of(view, u64::from);
         if discriminant(&kind) != discriminant(&saved.kind) {
             return Err(Error::different(format!("it is {kind}, and was {}", saved.kind)));
@@ -161,7 +161,7 @@ fn compare_members(inside: &Inside, layout: &Layout) -> Result<(), Error> {
     }
 }
 
-fn compare_couplings(view: View, inside: &Inside, layout: &Layout) -> Result<(), Error> {
+fn compare_couplings(view: PartView, inside: &Inside, layout: &Layout) -> Result<(), Error> {
     let then: Vec<_> =
         inside.couplings.iter().map(|it| (it.from, it.to, it.function.is_some())).collect();
     let now: Vec<_> =

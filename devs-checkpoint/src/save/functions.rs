@@ -3,16 +3,16 @@
 use std::any::TypeId;
 use std::collections::HashMap;
 
-use devs_core::seam::snapshot::{Function, Origin, Seat};
+use devs_core::seam::snapshot::{Function, FunctionSite, Origin};
 
 use crate::{Error, ErrorKind, Registry, format};
 
 pub(super) struct Functions<'a> {
     registry: &'a Registry,
     /// Where the functions of the first structure were.
-    by_address: HashMap<usize, Seat>,
+    by_address: HashMap<usize, FunctionSite>,
     /// The same for those that capture nothing, since they stand for all of their type.
-    by_identity: HashMap<TypeId, Seat>,
+    by_identity: HashMap<TypeId, FunctionSite>,
 }
 
 impl<'a> Functions<'a> {
@@ -31,7 +31,7 @@ impl<'a> Functions<'a> {
         function: &Function,
         place: impl FnOnce() -> String,
     ) -> Result<format::Function, Error> {
-        let first = |&Seat { model, coupling }| format::Function::First { model, coupling };
+        let first = |&FunctionSite { model, coupling }| format::Function::First { model, coupling };
         if let Some(seat) = self.by_address.get(&function.address()) {
             return Ok(first(seat));
         }
