@@ -15,8 +15,9 @@ use crate::span::{self, Moment};
 
 /// The moments of a fit are this part of the span apart, and a probe is at least four times as far.
 const SPACING: f64 = 1.0 / 64.0;
-/// The parts of a wait with no step in sight at which it is probed as well.
-const INNER_PROBES: [f64; 2] = [0.309, 0.618];
+/// The parts of a wait with no step in sight at which it is probed as well. They are irrational, so
+/// that no wave with a round period is zero at all of them.
+const INNER_PROBES: [f64; 2] = [std::f64::consts::FRAC_1_PI, std::f64::consts::FRAC_2_PI];
 
 /// Evaluates rates, and counts that.
 pub(super) struct Evaluator {
@@ -213,7 +214,7 @@ impl Evaluator {
         plan.next = span::after(self.now.0, wait).max(span::ticks_after(self.now.0, 1));
         plan.task = if step <= wait || self.has_forgiven { Task::Step } else { Task::Refresh };
         plan.shorten(span, self.now.0);
-        (plan.span, plan.is_asleep) = (span, step > wait);
+        (plan.span, plan.is_asleep) = (span, step > wait || step.is_infinite());
         Ok(step)
     }
 

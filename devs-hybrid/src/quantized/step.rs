@@ -36,9 +36,8 @@ impl Work {
         }
         if self.evaluator.scheme.is_implicit {
             self.anticipate(scene, tracks);
-        } else {
-            self.copy(scene, tracks);
         }
+        self.copy(scene, tracks);
         for index in 0..self.disturbed.members.len() {
             let member = self.disturbed.members[index];
             let track = tracks.ahead(member);
@@ -76,8 +75,11 @@ impl Work {
     }
 
     /// Moves the copies of the states that are due as LIQSS does, all from the old ones.
+    ///
+    /// Members that start are left to [`Self::copy`]. A copy ahead of its state could turn a weak
+    /// rebound from a guard's level into a fall through it.
     fn anticipate(&mut self, scene: &mut Scene, tracks: &mut Tracks) {
-        for &member in &self.moved {
+        for member in self.moved.extract_if(.., |it| tracks[*it].plan.task == Task::Step) {
             let states = &tracks[member].states;
             let first = states.iter().map(|state| state.wait).fold(f64::INFINITY, f64::min);
             let latest = first.max(0.0) + 2.0 * span::TICK;

@@ -267,3 +267,76 @@ fn a_component_travels_with_its_state_and_its_readers_follow() -> Result<(), Err
     }
     Ok(())
 }
+
+#[test]
+fn a_ball_that_bounces_for_ever_ends_in_a_zeno_error_above_the_floor() -> Result<(), Error> {
+    for method in METHODS {
+        let mut sim = Simulation::with(Ball::dropped(), Ode::new().method(method))?;
+        // Where the bounces sink below the quantum, the ball may also go on hopping.
+        if let Err(error) = sim.run_until(4) {
+            assert!(error.to_string().contains("Zeno"), "{method}: {error}");
+        }
+        let height = sim.find::<Ball>("Ball")?.height;
+        assert!(height.abs() < 1e-2, "{method}: {height}");
+    }
+    Ok(())
+}
+
+/// Gives sin(100π t) from its first input on.
+#[derive(Debug)]
+struct Mains(bool);
+ports!(Mains { in switch_on: (), out voltage: Signal });
+
+impl Hybrid for Mains {
+    type Event = ();
+
+    fn signals(&self, out: &mut SignalOutputs<Self>) {
+        let voltage = if self.0 { (100.0 * std::f64::consts::PI * out.time()).sin() } else { 0.0 };
+        out.set(Self::voltage, voltage);
+    }
+    fn external(&mut self, _: Time, _: &Inputs<Self>, _: &Signals<Self>) {
+        self.0 = true;
+    }
+}
+
+#[test]
+fn a_wave_that_starts_after_a_year_is_followed_as_well_as_at_once() -> Result<(), Error> {
+    for method in METHODS {
+        let mut work = Vec::new();
+        for start in [0_u32, 31_536_000] {
+            let mut net = Network::new("net");
+            let switch_on = net.input("switch on");
+            let (mains, alarm) =
+                (net.add("mains", Mains(false)), net.add("alarm", Alarm(0.5, Vec::new())));
+            let lag =
+                net.add("lag", Cell::new(0.0, |x, signals| 100.0 * (signals.get(Cell::input) - x)));
+            net.connect(switch_on, mains.switch_on);
+            net.connect(mains.voltage, lag.input);
+            net.connect(mains.voltage, alarm.input);
+            let mut sim = Simulation::with(net, fixed(method, 1e-4))?;
+            sim.inject(start, switch_on, ())?;
+            sim.run_until(Time::new(start) + 0.2)?;
+            let exact = -std::f64::consts::PI / (1.0 + std::f64::consts::PI.powi(2));
+            assert_near(&[sim[lag].x], &[exact], 3e-4, method);
+            assert_eq!(sim[alarm].1.len(), 20, "{method}");
+            work.push(devs_hybrid::SolverStatistics::of(&sim).evaluations);
+        }
+        assert!(work[1] < 2 * work[0], "{method}: {work:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_guard_on_a_wave_finds_every_crossing_beside_states_at_rest() -> Result<(), Error> {
+    for method in METHODS {
+        let mut net = Network::new("net");
+        let (mains, alarm) =
+            (net.add("mains", Mains(true)), net.add("alarm", Alarm(0.9999, Vec::new())));
+        net.add("rest", Cell::new(1.0, |_, _| 0.0));
+        net.connect(mains.voltage, alarm.input);
+        let mut sim = Simulation::with(net, Ode::new().method(method))?;
+        sim.run_until(2)?;
+        assert_eq!(sim[alarm].1.len(), 200, "{method}");
+    }
+    Ok(())
+}
