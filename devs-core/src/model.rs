@@ -22,6 +22,7 @@ mod wiring;
 pub(crate) use agenda::{Agenda, StepRow};
 pub use atomic::{Atomic, AtomicKind, erase};
 pub use behaviour::{AnyDriver, Behaviour, DriverFactory, State, Transition};
+pub(crate) use behaviour::{Column, Sweep};
 pub use coupled::{Coupled, CoupledKind};
 pub(crate) use editor::{Changes, EditLog, Members, Transaction};
 pub use editor::{Departure, Editor, Transit};
@@ -35,7 +36,8 @@ pub use origin::{FunctionSite, InitialModel, Origin};
 pub use outline::{Audit, Audited, Outline, OutlinedComponent, OutlinedCoupling, OutlinedPort};
 pub use part::Part;
 pub(crate) use part::{
-    Body, Composite, MOST_LEVELS, MOST_RECURSIVE_LEVELS, PartRef, Parts, Rules, Timing, outline,
+    Body, Composite, LikeModels, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Packing, PartRef, Parts,
+    Rules, Timing, outline,
 };
 pub use wiring::Candidate;
 pub(crate) use wiring::{

@@ -15,6 +15,7 @@
 //! All buffers are reused, so a model in steady state allocates nothing unless an executive acts.
 
 mod choice;
+mod columns;
 mod executive;
 mod executor;
 mod hierarchy;
@@ -27,7 +28,9 @@ mod step;
 mod threads;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use columns::Columns;
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;
 
@@ -35,7 +38,7 @@ use super::component::ComponentKind;
 use crate::error::Error;
 use crate::mail::{Island, Post};
 use crate::model::{Agenda, Behaviour, Formalism, Part, Rules, StepRow, Wiring};
-use crate::port::{ComponentId, Scope};
+use crate::port::{ComponentId, Interface, Scope};
 use crate::schedule::{Queue, Sorter};
 use crate::table::{Index, NONE};
 use crate::time::Time;
@@ -43,15 +46,7 @@ use crate::time::Time;
 /// The top model is installed first.
 const TOP: Index = 0;
 
-/// What a step needs of a component: one cache line.
-#[repr(align(64))]
-struct ModelRow {
-    /// `None` unless the component is atomic.
-    model: Option<Box<dyn Behaviour>>,
-    step: StepRow,
-}
-
-/// The rest of what is known of a component.
+/// What is known of a component beyond its [`StepRow`].
 struct TreeRow {
     id: ComponentId,
     parent: Index,
@@ -76,7 +71,8 @@ pub(crate) struct Fast {
     /// Holds the time of the current step.
     rules: Rules,
     last_id: ComponentId,
-    rows: Vec<ModelRow>,
+    rows: Vec<StepRow>,
+    columns: Columns,
     tree: Vec<TreeRow>,
     /// Compiling routes asks this of every receiver, and the rows are too large to stay in the cache.
     kinds: Vec<ComponentKind>,
@@ -106,6 +102,7 @@ impl Fast {
             rules,
             last_id,
             rows: Vec::with_capacity(expected),
+            columns: Columns::default(),
             tree: Vec::with_capacity(expected),
             kinds: Vec::with_capacity(expected),
             vacant: Vec::new(),
@@ -128,6 +125,14 @@ impl Fast {
         engine.agenda.post.inboxes.reserve(expected);
         engine.install(part, NONE, 0);
         engine
+    }
+
+    #[inline]
+    fn interface(&self, index: Index) -> &Arc<Interface> {
+        match self.columns.rows.get(self.rows[index as usize].column as usize) {
+            Some(column) => column.interface(),
+            None => &coupled(&self.tree, index).wiring.interface,
+        }
     }
 
     /// Gives an error the path of a component.

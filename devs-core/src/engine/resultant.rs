@@ -204,7 +204,7 @@ fn transition(
                 &deliveries,
             )?;
         }
-        Body::Unbuilt(_) => {}
+        Body::Like(_) | Body::Unbuilt(_) => {}
     }
     Ok(())
 }

@@ -1,20 +1,26 @@
 //! What a component's turn on the fast engine reads and writes.
 
-use std::sync::Arc;
-
 use crate::mail::{Inbox, Post};
-use crate::port::Interface;
 use crate::schedule::Queue;
-use crate::table::{Index, push_quickly};
+use crate::table::{Index, NONE, push_quickly};
 use crate::time::{PastTime, Time};
 
-/// A component's ports and times.
+/// What a step needs of a component.
 pub struct StepRow {
-    pub(crate) interface: Arc<Interface>,
     pub(crate) last: PastTime,
     pub(crate) next: Time,
     /// The outlet of its first output.
     pub(crate) outlets: u32,
+    /// Where its model is. The column is `NONE` unless it is atomic.
+    pub(crate) column: u32,
+    pub(crate) slot: u32,
+}
+
+impl StepRow {
+    #[inline(always)]
+    pub(crate) fn is_atomic(&self) -> bool {
+        self.column != NONE
+    }
 }
 
 /// What is yet to happen: the messages of this step, and the timers.

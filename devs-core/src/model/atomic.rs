@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use super::behaviour::{Behaviour, State, Transition};
 use super::exhibit::Exhibit;
 use super::kind::Lift;
-use super::part::Part;
+use super::part::{Part, Parts};
 use crate::error::Context;
 use crate::mail::{Inputs, Outputs, RawInputs, RawOutputs};
 use crate::port::Ports;
@@ -108,6 +108,13 @@ impl<A: Atomic> Lift<AtomicKind, A> for () {
     #[inline]
     fn lift(model: A) -> Part {
         Part::atomic(model.__interface(), erase(model))
+    }
+
+    #[inline]
+    fn add(model: A, parts: &mut Parts) {
+        let numbers = A::__FIXED_NUMBERS;
+        let has_fixed_ports = !numbers.is_empty() && numbers.iter().all(Option::is_some);
+        parts.push_atomic(Erased(model), |model| model.0.__interface(), has_fixed_ports);
     }
 }
 

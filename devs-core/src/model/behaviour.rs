@@ -1,12 +1,14 @@
 //! A model with a state of its own, as the engines see it.
 
+mod column;
+
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 
-use super::agenda::{Agenda, StepRow};
+pub(crate) use column::{Column, Sweep, TypedColumn};
+
 use super::editor::Editor;
 use super::exhibit::Exhibit;
-use crate::error::Context;
 use crate::mail::{RawInputs, RawOutputs};
 use crate::time::Time;
 
@@ -64,7 +66,7 @@ pub trait AnyDriver {
 pub type DriverFactory = fn() -> Box<dyn AnyDriver>;
 
 /// An atomic model, or the own state of a dynamic coupled model (its executive), with the type erased.
-pub trait Behaviour: Any + Send {
+pub trait Behaviour: Any + Send + column::InColumn {
     /// The user's model.
     fn state(&self) -> &dyn State;
 
@@ -116,34 +118,5 @@ pub trait Behaviour: Any + Send {
     /// How many levels of coupled models its functions recurse through, if it is a resultant.
     fn hidden_levels(&self) -> usize {
         0
-    }
-
-    /// An atomic model's turn on the fast engine: it makes the transition, empties the inbox and sets
-    /// the timer. It is compiled anew for each type, so that the engine's work and the model's melt
-    /// into each other behind one dynamic call.
-    #[doc(hidden)]
-    fn take_turn(
-        &mut self,
-        step: &mut StepRow,
-        agenda: &mut Agenda,
-        context: &Context,
-        index: u32,
-        imminent: bool,
-    ) {
-        let (now, interface) = (context.now(), &*step.interface);
-        let inbox = std::mem::take(&mut agenda.post.inboxes[index as usize]);
-        let advance = if inbox.count() == 0 {
-            let inputs = RawInputs::listed(interface, context, &[]);
-            self.transition(Transition::Internal, step.last.saturating_elapsed(now), &inputs)
-        } else {
-            agenda.post.make_bag(inbox);
-            let inputs = RawInputs::posted(interface, context, agenda.post.read(index, inbox));
-            if imminent {
-                self.transition(Transition::Confluent, step.last.saturating_elapsed(now), &inputs)
-            } else {
-                self.transition(Transition::External, step.last.elapsed(now), &inputs)
-            }
-        };
-        agenda.reschedule(step, index, now, advance);
     }
 }

@@ -1,6 +1,6 @@
 //! What all kinds of model have in common.
 
-use super::part::Part;
+use super::part::{Part, Parts};
 use crate::port::Ports;
 
 /// Any model: an [`Atomic`](crate::Atomic), a [`Coupled`](crate::Coupled), a
@@ -15,6 +15,9 @@ use crate::port::Ports;
 pub trait Model<Kind>: Ports {
     #[doc(hidden)]
     fn __into_part(self) -> Part;
+
+    #[doc(hidden)]
+    fn __add_to(self, parts: &mut Parts);
 }
 
 /// Makes every `M` that implements some trait a [`Model`].
@@ -24,6 +27,13 @@ pub trait Model<Kind>: Ports {
 pub trait Lift<Kind, M> {
     /// Erases the model's type.
     fn lift(model: M) -> Part;
+
+    /// Makes the model the next member of a static one.
+    #[doc(hidden)]
+    #[inline]
+    fn add(model: M, parts: &mut Parts) {
+        parts.0.push(Some(Self::lift(model)));
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -34,6 +44,11 @@ where
     #[inline]
     fn __into_part(self) -> Part {
         <() as Lift<Kind, M>>::lift(self)
+    }
+
+    #[inline]
+    fn __add_to(self, parts: &mut Parts) {
+        <() as Lift<Kind, M>>::add(self, parts);
     }
 }
 

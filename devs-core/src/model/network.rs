@@ -87,10 +87,9 @@ impl<M: Ports> Network<M> {
 
     /// Adds a component, and returns the handle to couple it with.
     pub fn add<K, C: Model<K>>(&mut self, name: impl Display, model: C) -> Handle<C> {
-        let part = model.__into_part();
-        let key = self.wiring.push(&name.to_compact_string(), &part.interface);
-        self.parts.0.push(Some(part));
-        Handle::new(key)
+        model.__add_to(&mut self.parts);
+        let part = self.parts.0.last().and_then(Option::as_ref).expect("it has just been added");
+        Handle::new(self.wiring.push(&name.to_compact_string(), &part.interface))
     }
 
     /// Couples a component's output or an own input to a component's input or an own output.

@@ -1,12 +1,14 @@
 //! A component outside any engine: before it starts, while it travels, or inside a resultant.
 
 mod audit;
+mod like;
 mod prepare;
 
 use std::sync::Arc;
 
 pub(crate) use audit::outline;
-pub(crate) use prepare::{MOST_LEVELS, MOST_RECURSIVE_LEVELS, Rules};
+pub(crate) use like::LikeModels;
+pub(crate) use prepare::{MOST_LEVELS, MOST_RECURSIVE_LEVELS, Packing, Rules};
 
 use super::behaviour::{Behaviour, State};
 use super::editor::{Editor, Members, Transaction};
@@ -105,6 +107,9 @@ impl<M: State + Send> Builder for DynamicBuilder<M> {
 pub(crate) enum Body {
     Atomic(Box<dyn Behaviour>),
     Coupled(Box<Composite>),
+    /// Several members of a static model. Only the fast engine takes them as they are, at the start
+    /// of a run; for all else, preparing unpacks them.
+    Like(Box<LikeModels>),
     /// Building is put off, so that types which nest one another do not recurse. It is `None` only
     /// while it runs.
     Unbuilt(Option<Box<dyn Builder>>),
@@ -116,9 +121,9 @@ pub(crate) struct Composite {
     pub(crate) parts: Parts,
 }
 
-/// The components of a coupled model, at their members' numbers.
+/// The components of a coupled model, at their members' numbers once they are [unpacked](Self::unpack).
 #[derive(Default)]
-pub(crate) struct Parts(pub(crate) Vec<Option<Part>>);
+pub struct Parts(pub(crate) Vec<Option<Part>>);
 
 /// One component's own contents, borrowed from wherever it lives.
 #[derive(Clone, Copy)]
@@ -188,7 +193,7 @@ impl Part {
             Body::Coupled(inside) => {
                 (self.interface, inside.executive, Some((inside.wiring, inside.parts)))
             }
-            Body::Unbuilt(_) => unreachable!("a part is prepared before it runs"),
+            Body::Like(_) | Body::Unbuilt(_) => unreachable!("a part is prepared before it runs"),
         }
     }
 
@@ -196,7 +201,7 @@ impl Part {
         let (behaviour, wiring) = match &self.body {
             Body::Atomic(model) => (Some(&**model), None),
             Body::Coupled(inside) => (inside.executive.as_deref(), Some(&inside.wiring)),
-            Body::Unbuilt(_) => (None, None),
+            Body::Like(_) | Body::Unbuilt(_) => (None, None),
         };
         PartRef { interface: &self.interface, behaviour, wiring }
     }
@@ -269,7 +274,12 @@ impl Parts {
             }
             self.0.pop()
         });
-        (0..).zip(places).filter_map(|(member, part)| Some((member, part?)))
+        let mut next = 0;
+        places.filter_map(move |part| {
+            let member = next;
+            next += part.as_ref().map_or(1, Part::count);
+            Some((member, part?))
+        })
     }
 }
 

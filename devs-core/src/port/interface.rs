@@ -3,6 +3,7 @@
 use std::any::{TypeId, type_name};
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -24,7 +25,7 @@ pub enum Direction {
 }
 
 /// How many ports a declaration stands for.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Elements {
     /// One.
     Single,
@@ -82,7 +83,7 @@ impl<A: ArraySize + ?Sized> ArraySize for &A {
 }
 
 /// One port, or one array of ports.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
     /// Inputs are numbered from zero, and so are outputs. This is the first element's number.
     pub(crate) first: u32,
@@ -131,7 +132,7 @@ pub(crate) struct PortKey {
 }
 
 /// All ports of a model.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interface {
     /// The type whose constants name the ports.
     pub(crate) owner: TypeId,
@@ -142,6 +143,15 @@ pub struct Interface {
     pub(crate) declarations: Vec<Declaration>,
     /// For each direction, the positions of its declarations.
     positions: [Vec<u32>; 2],
+}
+
+/// Of the declarations, it reads only what can differ between two models of one type.
+impl Hash for Interface {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.tag.hash(state);
+        let arrays = self.declarations.iter().filter(|it| it.elements != Elements::Single);
+        arrays.for_each(|array| array.elements.hash(state));
+    }
 }
 
 thread_local! {

@@ -23,7 +23,8 @@ use super::observer::{Event, Observers};
 use crate::engine::{Actor, Clock, Component, Disorder, Executor, Fast, Place, RootCoordinator};
 use crate::error::{Error, ErrorKind};
 use crate::model::{
-    DriverFactory, Formalism, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Model, Origin, Part, Rules,
+    DriverFactory, Formalism, MOST_LEVELS, MOST_RECURSIVE_LEVELS, Model, Origin, Packing, Part,
+    Rules,
 };
 use crate::port::{ComponentId, PortMessage};
 use crate::time::Time;
@@ -106,11 +107,13 @@ impl Simulation {
         mut last_id: ComponentId,
     ) -> Result<Self, Error> {
         let formalism = options.formalism;
-        let most_levels =
-            if options.engine == Engine::Fast { MOST_LEVELS } else { MOST_RECURSIVE_LEVELS };
+        let (most_levels, packing) = match options.engine {
+            Engine::Fast => (MOST_LEVELS, Packing::Kept),
+            Engine::Abstract => (MOST_RECURSIVE_LEVELS, Packing::Undone),
+        };
         let rules = Rules { formalism, now, depth: 0, most_levels, drivable: true };
         let (summary, origin) =
-            part.prepare_top(rules, &mut last_id).map_err(|error| error.within(&name))?;
+            part.prepare_top(rules, &mut last_id, packing).map_err(|error| error.within(&name))?;
         let engine: Box<dyn Executor> = match options.engine {
             Engine::Fast => Box::new(
                 options

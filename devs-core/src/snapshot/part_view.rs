@@ -161,6 +161,7 @@ fn build_static(top: &mut Part) -> Result<(), Error> {
             part.build(rules)?;
         }
         if let Body::Coupled(inside) = &mut part.body {
+            inside.parts.unpack();
             waiting.extend(inside.parts.0.iter_mut().flatten().map(|child| (child, depth + 1)));
         }
     }

@@ -31,7 +31,7 @@ impl Fast {
         let stand_in = Wiring::fixed(own.wiring.scope, "", own.wiring.interface.clone());
         let mut wiring = std::mem::replace(&mut own.wiring, stand_in);
         let mut model = own.executive.take().expect("a dynamic model has a state");
-        let (last, mut last_id) = (self.rows[host as usize].step.last, self.last_id);
+        let (last, mut last_id) = (self.rows[host as usize].last, self.last_id);
 
         let content = |message| AnyMessage::Borrowed(store.any(message));
         let (input, observed) =
@@ -55,7 +55,7 @@ impl Fast {
         let own = coupled_mut(&mut self.tree, host);
         (own.wiring, own.executive) = (wiring, Some(model));
         let (next, changes) = result.map_err(|error| self.blame(host, error))?;
-        self.agenda.reschedule(&mut self.rows[host as usize].step, host, now, next - now);
+        self.agenda.reschedule(&mut self.rows[host as usize], host, now, next - now);
         if let Some(choice) = self.choice.as_mut().filter(|_| changes.select) {
             choice.rerank(&self.tree, host);
         }
@@ -91,7 +91,7 @@ impl Hosted<'_> {
     fn drop_routes(&mut self, wiring: &Wiring, End { member, port }: End) {
         if wiring.has_member(member) && port < wiring.interface_of(member).outputs {
             let sender = self.index(member);
-            let outlet = self.engine.rows[sender as usize].step.outlets + port;
+            let outlet = self.engine.rows[sender as usize].outlets + port;
             self.engine
                 .agenda
                 .post

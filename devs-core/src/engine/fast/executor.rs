@@ -7,7 +7,7 @@ use crate::engine::clock::Clock;
 use crate::engine::executor::{Actor, Executor, Goal, Halt, MessageVisitor, Place};
 use crate::error::Error;
 use crate::mail::InboxRef;
-use crate::model::{Behaviour, Changes, OWN, PartRef, StepRow, Transition};
+use crate::model::{Behaviour, Changes, OWN, PartRef, Transition};
 use crate::port::{ComponentId, Direction, PortMessage, Scope};
 use crate::table::{Index, NONE};
 use crate::time::{PastTime, Time};
@@ -25,7 +25,7 @@ impl Executor for Fast {
         // A driver may have woken components since the last look at the queue.
         if self.ready_needs_check {
             self.check_ready();
-            self.agenda.queue.least(|index| self.rows[index as usize].step.next);
+            self.agenda.queue.least(|index| self.rows[index as usize].next);
         }
         self.choose(now)
     }
@@ -83,13 +83,13 @@ impl Executor for Fast {
     ) -> Result<(), Error> {
         let (index, post) = (place.0 as Index, &self.agenda.post);
         let row = &self.rows[index as usize];
-        let StepRow { interface, outlets, .. } = &row.step;
+        let (interface, outlets) = (self.interface(index), &row.outlets);
         let mut visit = |port, message| visit(interface, port, post.store.any(message));
         if direction == Direction::Output {
             let sent = &post.log[post.log.partition_point(|it| it.0 < *outlets)..];
             let mut own = sent.iter().take_while(|it| it.0 - outlets < interface.outputs);
             own.try_for_each(|&(outlet, _, message)| visit(outlet - outlets, message))
-        } else if row.model.is_some() {
+        } else if row.is_atomic() {
             self.input(index)
                 .ordered()
                 .iter()
@@ -130,7 +130,7 @@ impl Executor for Fast {
     }
 
     fn times(&self, place: Place) -> (PastTime, Time) {
-        let step = &self.rows[place.0 as usize].step;
+        let step = &self.rows[place.0 as usize];
         (step.last, step.next)
     }
 
@@ -156,14 +156,15 @@ impl Executor for Fast {
     }
 
     fn behaviour_mut(&mut self, place: Place) -> Option<&mut dyn Behaviour> {
-        match &mut self.rows[place.0 as usize].model {
-            Some(model) => Some(&mut **model),
+        let row = &self.rows[place.0 as usize];
+        match self.columns.rows.get_mut(row.column as usize) {
+            Some(column) => Some(column.models.get_mut(row.slot)),
             None => self.tree[place.0 as usize].coupled.as_mut()?.executive.as_deref_mut(),
         }
     }
 
     fn wake(&mut self, place: Place, time: Time) {
-        self.rows[place.0 as usize].step.next = time;
+        self.rows[place.0 as usize].next = time;
         self.enqueue(place.0 as Index, time);
         self.ready_needs_check = true;
     }
@@ -181,7 +182,7 @@ impl Fast {
 
     #[inline]
     fn actor(&self, index: Index, kind: Transition) -> Actor {
-        let (id, last) = (self.tree[index as usize].id, self.rows[index as usize].step.last);
+        let (id, last) = (self.tree[index as usize].id, self.rows[index as usize].last);
         Actor { id, place: place(index), is_atomic: true, kind, last }
     }
 
@@ -194,7 +195,7 @@ impl Fast {
         }
         for &index in &self.agenda.post.receivers {
             // Under Parallel DEVS, one that is due now is listed already.
-            if self.choice.is_some() || !self.rows[index as usize].step.next.is(self.rules.now) {
+            if self.choice.is_some() || !self.rows[index as usize].next.is(self.rules.now) {
                 actors.push(self.actor(index, Transition::External));
             }
         }

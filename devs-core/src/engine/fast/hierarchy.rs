@@ -8,11 +8,11 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::island::Survey;
-use super::{CoupledRow, Fast, ModelRow, TreeRow, coupled, coupled_mut};
+use super::{CoupledRow, Fast, TreeRow, coupled, coupled_mut};
 use crate::engine::component::ComponentKind;
 use crate::mail::{Inbox, Island, Route, Spot};
-use crate::model::{Part, PartRef, Parts, StepRow, Timing};
-use crate::port::ComponentId;
+use crate::model::{Body, LikeModels, Part, PartRef, Parts, StepRow, Timing};
+use crate::port::{ComponentId, Interface};
 use crate::table::{Index, NONE, grow_to, put};
 use crate::time::{PastTime, Time};
 
@@ -38,15 +38,14 @@ impl Fast {
             self.install_island(root, parts.unwrap_or_default(), hosts);
         } else {
             let outlets = self.agenda.post.routes.outlets.allocate(self.own_outlets(root));
-            self.rows[root as usize].step.outlets = outlets.start;
+            self.rows[root as usize].outlets = outlets.start;
             if let Some(parts) = parts {
                 self.open_inputs(root);
                 hosts.push_back((root, parts));
             }
         }
-        let StepRow { interface, outlets, .. } = &self.rows[root as usize].step;
-        let routes =
-            self.agenda.post.routes.outlets.slice_mut(*outlets..outlets + interface.outputs);
+        let (first, outputs) = (self.rows[root as usize].outlets, self.interface(root).outputs);
+        let routes = self.agenda.post.routes.outlets.slice_mut(first..first + outputs);
         for (port, route) in (0..).zip(routes) {
             let leaving = match parent {
                 NONE => Route::Out(Spot::new(port, 0)),
@@ -65,10 +64,15 @@ impl Fast {
         let mut open = Unfilled::from([(root, parts)]);
         while let Some((parent, parts)) = open.pop_front() {
             for (member, part) in parts.into_members() {
+                if let Body::Like(like) = part.body {
+                    let first = TreeRow { id: part.id, parent, member, coupled: None };
+                    self.install_like(*like, part.interface, first, &mut outlets);
+                    continue;
+                }
                 let (index, parts) = self.install_one(part, parent, member);
                 let is_static = self.kinds[index as usize] == ComponentKind::Coupled;
                 let counter = if is_static { &mut vertices } else { &mut outlets };
-                self.rows[index as usize].step.outlets = *counter;
+                self.rows[index as usize].outlets = *counter;
                 *counter += self.own_outlets(index);
                 match parts {
                     Some(parts) if is_static => {
@@ -89,7 +93,7 @@ impl Fast {
             let island = self.agenda.post.routes.adopt(routes);
             let inside = statics.iter().flat_map(|&index| &coupled(tree, index).children);
             for &index in inside.chain([&root]) {
-                self.rows[index as usize].step.outlets += island.outlets.start;
+                self.rows[index as usize].outlets += island.outlets.start;
             }
             coupled_mut(&mut self.tree, root).island = island;
         }
@@ -99,14 +103,14 @@ impl Fast {
     /// How many outlets a component has or, inside an island, how many vertices.
     #[inline]
     fn own_outlets(&self, index: Index) -> u32 {
-        let interface = &self.rows[index as usize].step.interface;
+        let interface = self.interface(index);
         let is_atomic = self.kinds[index as usize] == ComponentKind::Atomic;
         interface.outputs + if is_atomic { 0 } else { interface.inputs }
     }
 
     fn open_inputs(&mut self, host: Index) {
-        let StepRow { interface, outlets, .. } = &self.rows[host as usize].step;
-        let first = outlets + interface.outputs;
+        let interface = &coupled(&self.tree, host).wiring.interface;
+        let first = self.rows[host as usize].outlets + interface.outputs;
         let routes = self.agenda.post.routes.outlets.slice_mut(first..first + interface.inputs);
         (0..).zip(routes).for_each(|(port, route)| *route = Route::Into { host, port }.pack());
     }
@@ -126,9 +130,10 @@ impl Fast {
             self.owners.insert((wiring.scope, id), index);
             self.dynamic_models += usize::from(model.is_some());
             kind = if model.is_some() { ComponentKind::Dynamic } else { ComponentKind::Coupled };
+            let members = parts.0.iter().flatten().map(Part::count).sum::<u32>() as usize;
             own = Some(Box::new(CoupledRow {
                 wiring,
-                children: Vec::with_capacity(parts.0.len()),
+                children: Vec::with_capacity(members),
                 depth: if parent == NONE { 0 } else { coupled(&self.tree, parent).depth + 1 },
                 island: Island::default(),
                 executive: model.take(),
@@ -138,11 +143,9 @@ impl Fast {
             components = Some(parts);
         }
         put(&mut self.kinds, index, kind);
-        put(
-            &mut self.rows,
-            index,
-            ModelRow { model, step: StepRow { interface, last, next, outlets: 0 } },
-        );
+        let (column, slot) =
+            model.map_or((NONE, 0), |model| self.columns.insert(model, interface, index));
+        put(&mut self.rows, index, StepRow { last, next, outlets: 0, column, slot });
         put(&mut self.tree, index, TreeRow { id, parent, member, coupled: own });
         put(&mut self.agenda.post.inboxes, index, Inbox::default());
         if parent != NONE {
@@ -151,6 +154,36 @@ impl Fast {
         self.agenda.queue.expect(self.rows.len());
         self.enqueue(index, next);
         (index, components)
+    }
+
+    /// Gives like models their rows. They come only at the start, when no place is vacant.
+    fn install_like(
+        &mut self,
+        like: LikeModels,
+        interface: Arc<Interface>,
+        TreeRow { id, parent, member, .. }: TreeRow,
+        outlets: &mut u32,
+    ) {
+        let (first, count, outputs) =
+            (self.rows.len() as Index, like.models.len(), interface.outputs);
+        let end = (first + count) as usize;
+        let (column, first_slot) = self.columns.insert_many(like.models, interface, first);
+        self.kinds.resize(end, ComponentKind::Atomic);
+        self.agenda.post.inboxes.resize(end, Inbox::default());
+        coupled_mut(&mut self.tree, parent).children.extend(first..first + count);
+        self.tree.extend((0..count).map(|at| TreeRow {
+            id: ComponentId(id.0 + u64::from(at)),
+            parent,
+            member: member + at,
+            coupled: None,
+        }));
+        self.agenda.queue.expect(end);
+        for at in 0..count {
+            let ((last, next), slot) = (like.timers.get(at).times(self.rules.now), first_slot + at);
+            self.rows.push(StepRow { last, next, outlets: *outlets, column, slot });
+            *outlets += outputs;
+            self.enqueue(first + at, next);
+        }
     }
 
     #[inline]
@@ -163,7 +196,7 @@ impl Fast {
     }
 
     pub(super) fn timing(&self, index: Index) -> Timing {
-        let step = &self.rows[index as usize].step;
+        let step = &self.rows[index as usize];
         match self.kinds[index as usize] {
             ComponentKind::Coupled => Timing::UNSET,
             _ => Timing::at(self.rules.now, step.last, step.next),
@@ -177,9 +210,11 @@ impl Fast {
 
     #[inline]
     pub(super) fn part(&self, index: Index) -> PartRef<'_> {
-        let ModelRow { model, step: StepRow { interface, .. } } = &self.rows[index as usize];
-        match model {
-            Some(model) => PartRef { interface, behaviour: Some(&**model), wiring: None },
+        let (interface, row) = (self.interface(index), &self.rows[index as usize]);
+        match self.columns.rows.get(row.column as usize) {
+            Some(it) => {
+                PartRef { interface, behaviour: Some(it.models.get(row.slot)), wiring: None }
+            }
             None => {
                 let CoupledRow { wiring, executive, .. } = coupled(&self.tree, index);
                 PartRef { interface, behaviour: executive.as_deref(), wiring: Some(wiring) }
@@ -191,12 +226,13 @@ impl Fast {
     /// dynamic model.
     pub(super) fn evict(&mut self, index: Index, is_root: bool) -> Part {
         let (timer, own_outlets) = (self.timing(index), self.own_outlets(index));
+        let interface = Arc::clone(self.interface(index));
         let (row, routes) = (&mut self.rows[index as usize], &mut self.agenda.post.routes);
         let id = std::mem::replace(&mut self.tree[index as usize].id, ComponentId::UNSET);
-        let (mut own, first) = (self.tree[index as usize].coupled.take(), row.step.outlets);
-        row.step.next = Time::INFINITY;
+        let (mut own, first) = (self.tree[index as usize].coupled.take(), row.outlets);
+        row.next = Time::INFINITY;
         if is_root {
-            (first..first + row.step.interface.outputs).for_each(|outlet| routes.set(outlet, &[]));
+            (first..first + interface.outputs).for_each(|outlet| routes.set(outlet, &[]));
             match own.as_mut().filter(|own| own.executive.is_none()) {
                 Some(own) => routes.release(take(&mut own.island)),
                 None => routes.outlets.release(first..first + own_outlets),
@@ -205,13 +241,21 @@ impl Fast {
         if let Some(choice) = &mut self.choice {
             choice.dismiss(index, own.is_some());
         }
-        let (model, wiring) = own.map_or((row.model.take(), None), |own| {
-            self.owners.remove(&(own.wiring.scope, id));
-            self.dynamic_models -= usize::from(own.executive.is_some());
-            (own.executive, Some(own.wiring))
-        });
+        let (model, wiring) = match own {
+            Some(own) => {
+                self.owners.remove(&(own.wiring.scope, id));
+                self.dynamic_models -= usize::from(own.executive.is_some());
+                (own.executive, Some(own.wiring))
+            }
+            None => {
+                let (column, slot) = (std::mem::replace(&mut row.column, NONE), row.slot);
+                let (model, moved) = self.columns.remove(column, slot);
+                moved.into_iter().for_each(|moved| self.rows[moved as usize].slot = slot);
+                (Some(model), None)
+            }
+        };
         self.vacant.push(index);
         self.ready_needs_check = true;
-        Part { id, timer, ..Part::from_contents(Arc::clone(&row.step.interface), model, wiring) }
+        Part { id, timer, ..Part::from_contents(interface, model, wiring) }
     }
 }

@@ -4,10 +4,11 @@
 //! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
 //! by their couplings, read from the receiver backward, which is the order of its bag.
 
-use super::{CoupledRow, ModelRow, TreeRow, coupled};
+use super::{CoupledRow, TreeRow, coupled};
 use crate::engine::component::ComponentKind;
 use crate::mail::{PackedRoute, Route, RouteFunction, Routes, Spot};
-use crate::model::{End, OWN};
+use crate::model::{End, OWN, StepRow};
+use crate::port::Interface;
 use crate::table::{Index, NONE};
 
 /// A vertex with more sources than this, and more receivers, gets an outlet. Otherwise n
@@ -40,7 +41,7 @@ struct Vertex {
 
 /// The components of an island, as they were installed.
 pub(super) struct Survey<'a> {
-    pub(super) rows: &'a [ModelRow],
+    pub(super) rows: &'a [StepRow],
     pub(super) tree: &'a [TreeRow],
     pub(super) kinds: &'a [ComponentKind],
     pub(super) root: Index,
@@ -105,7 +106,7 @@ impl Survey<'_> {
             mapped -= self.mappings(index);
             self.each_edge_in(index, mapped, true, &mut visit);
         }
-        let interface = &self.rows[self.root as usize].step.interface;
+        let interface = self.interface(self.root);
         for port in 0..interface.outputs {
             let exit = match self.tree[self.root as usize].parent {
                 NONE => Route::Out(Spot::new(port, 0)),
@@ -120,6 +121,10 @@ impl Survey<'_> {
             self.each_edge_in(index, mapped, false, &mut visit);
             mapped += self.mappings(index);
         }
+    }
+
+    fn interface(&self, coupled_model: Index) -> &Interface {
+        &coupled(self.tree, coupled_model).wiring.interface
     }
 
     fn mappings(&self, index: Index) -> u32 {
@@ -139,7 +144,7 @@ impl Survey<'_> {
         if upward && wiring.interface.outputs == 0 {
             return;
         }
-        let first_vertex = self.rows[index as usize].step.outlets;
+        let first_vertex = self.rows[index as usize].outlets;
         let mut mappings = wiring.mappings.keys().copied().zip(mapped..);
         let mut next_mapping = mappings.next();
         for (position, link) in wiring.links.iter().enumerate() {
@@ -172,21 +177,23 @@ impl Survey<'_> {
 
     #[inline]
     fn output(&self, index: Index, port: u32) -> Feed {
-        let step = &self.rows[index as usize].step;
+        let step = &self.rows[index as usize];
         match self.kinds[index as usize] {
-            ComponentKind::Coupled => Feed::Vertex(step.outlets + step.interface.inputs + port),
+            ComponentKind::Coupled => {
+                Feed::Vertex(step.outlets + self.interface(index).inputs + port)
+            }
             _ => Feed::Outlet(step.outlets + port),
         }
     }
 
     #[inline]
     fn input(&self, index: Index, port: u32) -> Drain {
-        let step = &self.rows[index as usize].step;
+        let step = &self.rows[index as usize];
         match self.kinds[index as usize] {
             ComponentKind::Atomic => Drain::Target(Route::To(index, Spot::new(port, 0)).pack()),
             ComponentKind::Coupled => Drain::Vertex(step.outlets + port),
             ComponentKind::Dynamic => {
-                let outlet = step.outlets + step.interface.outputs + port;
+                let outlet = step.outlets + self.interface(index).outputs + port;
                 Drain::Target(Route::Onward { outlet, rank: 0 }.pack())
             }
         }

@@ -4,11 +4,12 @@
 //! next: row, outlets, receiver's row, receiver. Each call moves several coming events
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
-use super::{Fast, ModelRow};
+use super::Fast;
+use super::columns::Columns;
 use crate::mail::PackedRoute;
 use crate::model::StepRow;
 use crate::schedule::{Coming, LOOK_AHEAD};
-use crate::table::Index;
+use crate::table::{Addresses, Index, fetch, fetch_item};
 
 /// Up to about so many atomic models stay in the processor's cache.
 const CACHED: usize = 3000;
@@ -16,36 +17,15 @@ const CACHED: usize = 3000;
 /// A component with more outputs than this would fetch too many receivers that get nothing.
 const MOST_OUTPUTS: usize = 6;
 
-#[inline(always)]
-pub(super) fn fetch<T: ?Sized>(value: &T) {
-    branches::prefetch_read_data::<u8, 0>(std::ptr::from_ref(value).cast());
-}
-
-/// Fetches the start of a value and its end, which may lie in the next cache line.
-#[inline(always)]
-fn fetch_both_ends<T: ?Sized>(value: &T) {
-    fetch(value);
-    let last =
-        std::ptr::from_ref(value).cast::<u8>().wrapping_add(size_of_val(value).saturating_sub(1));
-    branches::prefetch_read_data::<u8, 0>(last);
-}
-
-/// Fetches ahead of a sweep over a list of components, and returns the one whose model it has fetched.
-#[inline(always)]
-pub(super) fn along(
-    rows: &[ModelRow],
-    list: &[Index],
-    position: usize,
-    direction: isize,
-) -> Option<Index> {
-    let ahead =
-        |distance: isize| list.get(position.wrapping_add_signed(distance * direction)).copied();
-    let near = ahead(16)?;
-    branches::prefetch_read_data::<u8, 0>(
-        rows.as_ptr().wrapping_add(ahead(32).unwrap_or(near) as usize).cast(),
-    );
-    fetch(rows.get(near as usize)?.model.as_deref()?);
-    Some(near)
+impl Columns {
+    /// Fetches ahead of a sweep whose components change columns often. A column fetches only its own.
+    #[inline(always)]
+    pub(super) fn fetch_ahead(&self, rows: &[StepRow], list: &[Index]) {
+        if let Some(&near) = list.get(16) {
+            let row = &rows[near as usize];
+            self.rows[row.column as usize].addresses.fetch_start(row.slot);
+        }
+    }
 }
 
 impl Fast {
@@ -54,19 +34,10 @@ impl Fast {
         match self.agenda.queue.coming() {
             Coming::Unknown => {}
             Coming::One(index) => {
-                let Some(ModelRow { model: Some(model), step }) = self.rows.get(index as usize)
-                else {
-                    return;
-                };
-                fetch(&**model);
-                self.agenda
-                    .post
-                    .routes
-                    .outlets
-                    .items
-                    .get(step.outlets as usize)
-                    .into_iter()
-                    .for_each(fetch);
+                let Some(row) = self.rows.get(index as usize) else { return };
+                let Some(column) = self.columns.rows.get(row.column as usize) else { return };
+                column.addresses.fetch_start(row.slot);
+                fetch_item(&self.agenda.post.routes.outlets.items, row.outlets);
             }
             // Coupled models make the queue large, but take no room in the cache.
             Coming::Several(_) if self.rows.len() - self.owners.len() <= CACHED => {}
@@ -79,30 +50,34 @@ impl Fast {
         let [first, _, third, _, fifth, _, _, eighth] = coming;
         self.fetch_row(eighth);
         self.fetch_model(fifth);
-        fetch_both_ends(self.few_outlets(fifth));
+        let outlets = self.few_outlets(fifth);
+        outlets.first().into_iter().chain(outlets.last()).for_each(fetch);
         self.few_outlets(third).iter().for_each(|route| self.fetch_row(route.target));
         self.few_outlets(first).iter().for_each(|route| self.fetch_model(route.target));
     }
 
     #[inline(always)]
     fn fetch_row(&self, index: Index) {
-        self.rows.get(index as usize).into_iter().for_each(fetch);
+        if (index as usize) < self.rows.len() {
+            Addresses::of(&self.rows).fetch_both_ends(index);
+        }
         self.agenda.post.inboxes.get(index as usize).into_iter().for_each(fetch);
     }
 
     #[inline(always)]
     fn fetch_model(&self, index: Index) {
-        self.rows
-            .get(index as usize)
-            .and_then(|row| row.model.as_deref())
-            .into_iter()
-            .for_each(fetch_both_ends);
+        if let Some(row) = self.rows.get(index as usize)
+            && let Some(column) = self.columns.rows.get(row.column as usize)
+        {
+            column.addresses.fetch_both_ends(row.slot);
+        }
     }
 
     #[inline(always)]
     fn few_outlets(&self, index: Index) -> &[PackedRoute] {
-        let StepRow { interface, outlets, .. } = &self.rows[index as usize].step;
-        let count = interface.outputs as usize;
+        let StepRow { column, outlets, .. } = &self.rows[index as usize];
+        let column = self.columns.rows.get(*column as usize);
+        let count = column.map_or(0, |column| column.interface().outputs as usize);
         let all = &self.agenda.post.routes.outlets.items;
         all.get(*outlets as usize..)
             .and_then(|own| own.get(..count))

@@ -116,7 +116,7 @@ impl Fast {
     /// Turns the couplings from an output of a dynamic model's component into routes, unless they
     /// have functions or are observed.
     fn compile(&mut self, sender: Index, port: u32) {
-        let outlet = self.rows[sender as usize].step.outlets + port;
+        let outlet = self.rows[sender as usize].outlets + port;
         if self.agenda.post.routes.outlets.items[outlet as usize].unpack()
             != (Route::Uncompiled { sender, port })
         {
@@ -139,17 +139,19 @@ impl Fast {
     /// The route, of rank zero, to the end of a dynamic model's coupling.
     fn route_to(&self, host: Index, End { member, port }: End) -> Route {
         match member {
-            OWN => Route::Onward { outlet: self.rows[host as usize].step.outlets + port, rank: 0 },
+            OWN => Route::Onward { outlet: self.rows[host as usize].outlets + port, rank: 0 },
             _ => self.entrance(coupled(&self.tree, host).children[member as usize], port),
         }
     }
 
     /// The route, of rank zero, to an input of the top model or of a dynamic model's component.
     pub(super) fn entrance(&self, root: Index, port: u32) -> Route {
-        let step = &self.rows[root as usize].step;
         match self.kinds[root as usize] {
             ComponentKind::Atomic => Route::To(root, Spot::new(port, 0)),
-            _ => Route::Onward { outlet: step.outlets + step.interface.outputs + port, rank: 0 },
+            _ => {
+                let first = self.rows[root as usize].outlets + self.interface(root).outputs;
+                Route::Onward { outlet: first + port, rank: 0 }
+            }
         }
     }
 
@@ -182,7 +184,7 @@ impl Fast {
     ) -> Result<(), Error> {
         let outbox = outbox.map_err(|error| self.blame(index, error))?;
         let (own, post) = (self.tree[index as usize].coupled.as_deref(), &mut self.agenda.post);
-        let first = self.rows[index as usize].step.outlets;
+        let first = self.rows[index as usize].outlets;
         for sent in outbox.messages {
             if own.is_none_or(|own| own.wiring.has_port(Direction::Output, sent.port)) {
                 post.forward(first, sent);

@@ -39,20 +39,20 @@ impl Fast {
                     *current = index;
                     context.move_to(self.rules.now);
                     self.agenda.post.clear();
-                    self.rows[index as usize].post_output(&mut self.agenda, context);
+                    let row = &mut self.rows[index as usize];
+                    let column = &mut self.columns.rows[row.column as usize].models;
+                    let has_acted =
+                        !goal.is_observed && column.act(row, &mut self.agenda, context, index);
                     if context.failed() {
                         break;
                     }
-                    if self.agenda.post.is_unusual() && self.needs_the_run(goal)? {
-                        self.imminent.clear();
-                        self.imminent.push(index);
+                    if has_acted {
+                        1 + self.serve_receivers(context, current)
+                    } else if self.needs_the_run_for(index, goal, context)? {
                         return Ok(Halt::Collected);
+                    } else {
+                        self.make_transitions(context, current)
                     }
-                    self.rows[index as usize].take_turn(&mut self.agenda, context, index, true);
-                    if context.failed() {
-                        break;
-                    }
-                    1 + self.serve_receivers(context, current)
                 } else {
                     if let Some(halt) = self.collect_many(clock, goal, context, current)? {
                         return Ok(halt);
@@ -75,7 +75,7 @@ impl Fast {
     fn take_lone(&mut self, clock: &mut Clock, horizon: Time) -> Option<Index> {
         match self.agenda.ready[..] {
             [] => {}
-            [index] if self.rows[index as usize].model.is_some() && !clock.is_suspicious() => {
+            [index] if self.rows[index as usize].is_atomic() && !clock.is_suspicious() => {
                 return self.agenda.ready.pop();
             }
             _ => return None,
@@ -84,10 +84,10 @@ impl Fast {
             let (now, index) = self.agenda.queue.take_lone(horizon)?;
             self.prefetch();
             let row = &self.rows[index as usize];
-            if row.step.next.is(now) {
+            if row.next.is(now) {
                 self.rules.now = now;
                 clock.move_on(now);
-                if row.model.is_none() {
+                if !row.is_atomic() {
                     push_rarely(&mut self.agenda.ready, index);
                     return None;
                 }
@@ -118,6 +118,22 @@ impl Fast {
         self.post_outputs(context, current);
         let is_plain = !self.agenda.post.is_unusual() && self.executives.is_empty();
         Ok((context.failed() || !is_plain && self.needs_the_run(goal)?).then_some(Halt::Collected))
+    }
+
+    /// Makes a lone step that is not plain a step like any other.
+    #[inline(never)]
+    fn needs_the_run_for(
+        &mut self,
+        lone: Index,
+        goal: &Goal,
+        context: &Context,
+    ) -> Result<bool, Error> {
+        self.imminent.clear();
+        self.imminent.push(lone);
+        if goal.is_observed {
+            self.log_output(lone, context);
+        }
+        Ok(context.failed() || self.agenda.post.is_unusual() && self.needs_the_run(goal)?)
     }
 
     /// Finishes collecting. The run itself sees to observers, recorded output and dynamic models.

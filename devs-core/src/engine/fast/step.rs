@@ -1,41 +1,12 @@
 //! The phases of a step.
 
-use super::{Fast, ModelRow, coupled, coupled_mut, prefetch};
+use super::{Fast, coupled, coupled_mut};
 use crate::error::{Context, Error};
 use crate::mail::{Inbox, Outbox, RawOutputs, Sink};
-use crate::model::Agenda;
+use crate::model::{Column, Sweep};
 use crate::schedule::SHORT;
 use crate::table::Index;
 use crate::time::Time;
-
-impl ModelRow {
-    /// Calls an atomic model's output function, which posts its messages at once.
-    #[inline(always)]
-    pub(super) fn post_output(&self, agenda: &mut Agenda, context: &Context) {
-        if let Self { model: Some(model), step } = self {
-            let post = &mut agenda.post;
-            let sink = if post.is_logging {
-                Sink::Logged(post, step.outlets)
-            } else {
-                Sink::Post(post, step.outlets)
-            };
-            model.output(RawOutputs { interface: &step.interface, context, sink });
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn take_turn(
-        &mut self,
-        agenda: &mut Agenda,
-        context: &Context,
-        index: Index,
-        imminent: bool,
-    ) {
-        if let Self { model: Some(model), step } = self {
-            model.take_turn(step, agenda, context, index, imminent);
-        }
-    }
-}
 
 impl Fast {
     #[inline(always)]
@@ -49,7 +20,7 @@ impl Fast {
         if self.agenda.queue.is_bloated() {
             self.requeue();
         }
-        self.agenda.queue.least(|index| self.rows[index as usize].step.next)
+        self.agenda.queue.least(|index| self.rows[index as usize].next)
     }
 
     /// Whether, under Classic DEVS, imminent components are waiting for their turn.
@@ -62,14 +33,14 @@ impl Fast {
     pub(super) fn check_ready(&mut self) {
         self.ready_needs_check = false;
         let ready = &mut self.agenda.ready;
-        ready.retain(|&index| self.rows[index as usize].step.next == self.rules.now);
+        ready.retain(|&index| self.rows[index as usize].next == self.rules.now);
         self.sorter.sort(ready, self.rows.len());
     }
 
     /// Sheds the queue's stale tree.
     #[cold]
     fn requeue(&mut self) {
-        let timers = (0..).zip(&self.rows).map(|(index, row)| (row.step.next, index));
+        let timers = (0..).zip(&self.rows).map(|(index, row)| (row.next, index));
         self.agenda.queue.refill(self.rules.now, timers);
     }
 
@@ -84,7 +55,7 @@ impl Fast {
         }
         let ready = self.imminent.len();
         self.agenda.queue.take(now, |index| {
-            if self.rows[index as usize].step.next.is(now) {
+            if self.rows[index as usize].next.is(now) {
                 self.imminent.push(index);
             }
         });
@@ -104,7 +75,7 @@ impl Fast {
     #[inline(never)]
     fn set_executives_apart(&mut self) {
         self.imminent.retain(|&index| {
-            if self.rows[index as usize].model.is_some() {
+            if self.rows[index as usize].is_atomic() {
                 return true;
             }
             coupled_mut(&mut self.tree, index).imminent = true;
@@ -130,15 +101,50 @@ impl Fast {
     /// Calls the output functions of the imminent atomic components.
     #[inline(never)]
     pub(super) fn post_outputs(&mut self, context: &Context, current: &mut Index) {
-        let (rows, imminent) = (&self.rows[..], &self.imminent[..]);
-        for (position, &index) in imminent.iter().enumerate() {
-            prefetch::along(rows, imminent, position, 1);
-            *current = index;
-            rows[index as usize].post_output(&mut self.agenda, context);
-            if context.failed() {
-                return;
+        let imminent = std::mem::take(&mut self.imminent);
+        if self.agenda.post.is_logging {
+            for &index in imminent.iter().take_while(|_| !context.failed()) {
+                *current = index;
+                self.log_output(index, context);
             }
+        } else {
+            self.sweep(&imminent, context, current, |column, list, sweep| {
+                column.post_outputs(list, sweep)
+            });
         }
+        self.imminent = imminent;
+    }
+
+    /// Calls an output function, and lists its messages for the observers as well.
+    #[inline(always)]
+    pub(super) fn log_output(&mut self, index: Index, context: &Context) {
+        let row = &self.rows[index as usize];
+        let column = &self.columns.rows[row.column as usize];
+        let sink = Sink::Logged(&mut self.agenda.post, row.outlets);
+        column.models.get(row.slot).output(RawOutputs {
+            interface: column.interface(),
+            context,
+            sink,
+        });
+    }
+
+    /// Hands each stretch of a list to its column, and returns the number of transitions.
+    #[inline(always)]
+    fn sweep<'a>(
+        &mut self,
+        mut list: &'a [Index],
+        context: &Context,
+        current: &mut Index,
+        serve: impl Fn(&mut dyn Column, &'a [Index], &mut Sweep) -> &'a [Index],
+    ) -> usize {
+        let (rows, agenda) = (&mut self.rows[..], &mut self.agenda);
+        let mut sweep = Sweep { rows, agenda, context, current, transitions: 0 };
+        while let Some(&first) = list.first().filter(|_| !context.failed()) {
+            self.columns.fetch_ahead(sweep.rows, list);
+            let column = &mut self.columns.rows[sweep.rows[first as usize].column as usize];
+            list = serve(&mut *column.models, list, &mut sweep);
+        }
+        sweep.transitions
     }
 
     /// Calls the output functions of the imminent dynamic models, and routes all that has been sent.
@@ -164,15 +170,15 @@ impl Fast {
         if self.has_tie() {
             self.leave_ties();
         }
-        let (rows, imminent, count) = (&mut self.rows[..], &self.imminent[..], self.imminent.len());
+        let mut imminent = std::mem::take(&mut self.imminent);
         // Backward, to start with what the outputs have left in the cache.
-        for position in (0..count).rev() {
-            prefetch::along(rows, imminent, position, -1);
-            *current = imminent[position];
-            rows[*current as usize].take_turn(&mut self.agenda, context, *current, true);
-            if context.failed() {
-                return count;
-            }
+        imminent.reverse();
+        let count = self.sweep(&imminent, context, current, |column, list, sweep| {
+            column.take_turns(list, sweep, true)
+        });
+        self.imminent = imminent;
+        if context.failed() {
+            return count;
         }
         if self.agenda.ready.len() > 1 {
             self.agenda.ready.reverse();
@@ -194,19 +200,11 @@ impl Fast {
 
     #[inline(never)]
     fn serve_many(&mut self, context: &Context, current: &mut Index) -> usize {
-        let mut count = 0;
-        for position in 0..self.agenda.post.receivers.len() {
-            let post = &self.agenda.post;
-            let coming = prefetch::along(&self.rows, &post.receivers, position, 1);
-            coming
-                .and_then(|index| post.latest_delivery(index))
-                .into_iter()
-                .for_each(prefetch::fetch);
-            count += self.serve(post.receivers[position], context, current);
-            if context.failed() {
-                break;
-            }
-        }
+        let receivers = std::mem::take(&mut self.agenda.post.receivers);
+        let count = self.sweep(&receivers, context, current, |column, list, sweep| {
+            column.take_turns(list, sweep, false)
+        });
+        self.agenda.post.receivers = receivers;
         count
     }
 
@@ -217,7 +215,13 @@ impl Fast {
             return 0;
         }
         *current = index;
-        self.rows[index as usize].take_turn(&mut self.agenda, context, index, false);
+        let row = &mut self.rows[index as usize];
+        self.columns.rows[row.column as usize].models.receive(
+            row,
+            &mut self.agenda,
+            context,
+            index,
+        );
         1
     }
 

@@ -9,10 +9,12 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Fast;
+use super::columns::Columns;
 use crate::engine::executor::Goal;
 use crate::error::{Context, Error, ErrorKind, catch_panic};
 use crate::mail::{Inbox, Outbox, RawInputs};
-use crate::model::Behaviour;
+use crate::model::{Behaviour, StepRow};
+use crate::port::Interface;
 use crate::table::Index;
 
 /// While a phase stays on one thread, its cost is measured in one step of so many.
@@ -100,6 +102,32 @@ impl Workers {
     }
 }
 
+impl Columns {
+    /// Borrows the models of these components at once, each with its ports.
+    fn lend(
+        &mut self,
+        rows: &[StepRow],
+        indices: &[Index],
+    ) -> Vec<(&mut dyn Behaviour, &Interface)> {
+        let place = |&position: &usize| {
+            let row = &rows[indices[position] as usize];
+            (row.column, row.slot)
+        };
+        let mut positions: Vec<_> = (0..indices.len()).collect();
+        positions.sort_unstable_by_key(place);
+        let (mut rest, mut passed, mut lent) = (self.rows.iter_mut(), 0, Vec::new());
+        for group in positions.chunk_by(|one, other| place(one).0 == place(other).0) {
+            let number = place(&group[0]).0;
+            let column = rest.nth((number - passed) as usize).expect("they are atomic");
+            passed = number + 1;
+            let slots: Vec<_> = group.iter().map(|position| place(position).1).collect();
+            lent.extend(group.iter().zip(column.models.lend(&slots)));
+        }
+        lent.sort_unstable_by_key(|&(position, _)| position);
+        lent.into_iter().map(|(_, model)| model).collect()
+    }
+}
+
 impl Fast {
     #[inline]
     pub(super) fn has_workers(&self) -> bool {
@@ -154,31 +182,15 @@ impl Fast {
         Ok(Some(calls))
     }
 
-    /// Moves models out of their rows, so that each thread can own the ones that it calls.
-    fn lend(&mut self, indices: impl Iterator<Item = Index>) -> Vec<Option<Box<dyn Behaviour>>> {
-        indices.map(|index| self.rows[index as usize].model.take()).collect()
-    }
-
-    fn take_back(
-        &mut self,
-        indices: impl Iterator<Item = Index>,
-        models: Vec<Option<Box<dyn Behaviour>>>,
-    ) {
-        indices.zip(models).for_each(|(index, model)| self.rows[index as usize].model = model);
-    }
-
     fn share_outputs(&mut self) -> Result<Duration, Error> {
         let (now, imminent) = (self.rules.now, self.imminent.clone());
-        let mut models = self.lend(imminent.iter().copied());
-        let interfaces = imminent.iter().map(|&index| &*self.rows[index as usize].step.interface);
-        let mut jobs: Vec<_> = models.iter_mut().flatten().zip(interfaces).collect();
+        let mut jobs = self.columns.lend(&self.rows, &imminent);
         let run = |workers: &Workers| {
             workers.run(&mut jobs, |(model, interface)| {
                 Outbox::fill(interface, now, |out| model.output(out))
             })
         };
         let (outboxes, took) = self.workers.as_ref().map(run).unwrap_or_default();
-        self.take_back(imminent.iter().copied(), models);
         imminent
             .into_iter()
             .zip(outboxes)
@@ -190,16 +202,16 @@ impl Fast {
         self.leave_ties();
         let (now, mut acting) = (self.rules.now, Vec::new());
         self.list_atomics(&mut acting);
-        let indices = || acting.iter().map(|actor| actor.place.0 as Index);
-        let mut models = self.lend(indices());
-
-        let calls = acting.iter().zip(indices()).map(|(actor, index)| {
-            let input: Vec<_> = self.input(index).messages().collect();
-            (actor.kind, actor.last, &*self.rows[index as usize].step.interface, input)
+        let indices: Vec<_> = acting.iter().map(|actor| actor.place.0 as Index).collect();
+        let post = &self.agenda.post;
+        let calls = acting.iter().zip(&indices).map(|(actor, &index)| {
+            let input: Vec<_> = post.read(index, post.inboxes[index as usize]).messages().collect();
+            (actor.kind, actor.last, input)
         });
-        let mut jobs: Vec<_> = models.iter_mut().flatten().zip(calls).collect();
+        let mut jobs: Vec<_> =
+            self.columns.lend(&self.rows, &indices).into_iter().zip(calls).collect();
         let run = |workers: &Workers| {
-            workers.run(&mut jobs, |(model, (kind, last, interface, input))| {
+            workers.run(&mut jobs, |((model, interface), (kind, last, input))| {
                 Context::call(now, |context| {
                     model.transition(
                         *kind,
@@ -210,14 +222,13 @@ impl Fast {
             })
         };
         let (advances, took) = self.workers.as_ref().map(run).unwrap_or_default();
-        self.take_back(indices(), models);
         self.agenda.post.receivers.clear();
-        for (index, advance) in indices().zip(advances) {
+        for (index, advance) in indices.into_iter().zip(advances) {
             self.agenda.post.inboxes[index as usize] = Inbox::default();
             let row = &mut self.rows[index as usize];
             advance
                 .and_then(|advance| {
-                    catch_panic(|| self.agenda.reschedule(&mut row.step, index, now, advance))
+                    catch_panic(|| self.agenda.reschedule(row, index, now, advance))
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

@@ -61,12 +61,14 @@ pub(crate) struct InboxRef<'a> {
 }
 
 impl Post {
-    /// Makes room to order the input of an inbox.
+    /// Empties an inbox, and makes room to order its input.
     #[inline(always)]
-    pub(crate) fn make_bag(&mut self, inbox: Inbox) {
+    pub(crate) fn take_inbox(&mut self, index: Index) -> Inbox {
+        let inbox = std::mem::take(&mut self.inboxes[index as usize]);
         if inbox.count() as usize > self.bag.len() {
             self.grow_bag(inbox.count() as usize);
         }
+        inbox
     }
 
     #[cold]
@@ -75,7 +77,7 @@ impl Post {
         self.bag.resize(len, Cell::default());
     }
 
-    /// Only one at a time can be read, after [`Self::make_bag`].
+    /// Only one at a time can be read, after [`Self::take_inbox`].
     #[inline(always)]
     pub(crate) fn read(&self, index: Index, inbox: Inbox) -> InboxRef<'_> {
         InboxRef { post: self, index, inbox, is_gathered: Cell::new(false) }

@@ -32,6 +32,13 @@ pub(crate) struct Rules {
     pub(crate) drivable: bool,
 }
 
+/// What becomes of [like models](super::LikeModels) that share a part.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Packing {
+    Kept,
+    Undone,
+}
+
 /// What preparing found.
 #[derive(Default)]
 pub(crate) struct Summary {
@@ -64,7 +71,7 @@ impl Part {
         rules: Rules,
         last_id: Option<&mut ComponentId>,
     ) -> Result<Summary, Error> {
-        self.walk(rules, last_id, None)
+        self.walk(rules, last_id, None, Packing::Undone)
     }
 
     /// Prepares the top model of a run, and notes what it starts with.
@@ -72,9 +79,10 @@ impl Part {
         &mut self,
         rules: Rules,
         last_id: &mut ComponentId,
+        packing: Packing,
     ) -> Result<(Summary, Origin), Error> {
         let mut origin = Origin::default();
-        let summary = self.walk(rules, Some(last_id), Some(&mut origin))?;
+        let summary = self.walk(rules, Some(last_id), Some(&mut origin), packing)?;
         Ok((summary, Origin { components: last_id.0, ..origin }))
     }
 
@@ -83,12 +91,16 @@ impl Part {
         rules: Rules,
         last_id: Option<&mut ComponentId>,
         origin: Option<&mut Origin>,
+        packing: Packing,
     ) -> Result<Summary, Error> {
         let (summary, trail, at) = Default::default();
-        let mut walk = Walk { rules, last_id, origin, summary, trail, at };
+        let mut walk = Walk { rules, last_id, origin, packing, summary, trail, at };
         match catch_panic(|| walk.run(self)).unwrap_or_else(|error| Err(error.into())) {
             Ok(()) => {
-                walk.summary.audit.map_or(Ok(()), |audit| self.audit(audit))?;
+                if let Some(audit) = walk.summary.audit {
+                    self.unpack();
+                    self.audit(audit)?;
+                }
                 Ok(walk.summary)
             }
             Err(mistake) => {
@@ -96,6 +108,7 @@ impl Part {
                     walk.trail.0.push(at);
                     walk.trail.0.len() - 1
                 });
+                self.unpack();
                 Err(self.explain(&walk.trail.members(last), mistake))
             }
         }
@@ -156,6 +169,7 @@ struct Walk<'a> {
     rules: Rules,
     last_id: Option<&'a mut ComponentId>,
     origin: Option<&'a mut Origin>,
+    packing: Packing,
     summary: Summary,
     /// Only coupled models are entered here; `at` is the step to the part being visited.
     trail: Trail,
@@ -166,7 +180,13 @@ impl Walk<'_> {
     fn run(&mut self, top: &mut Part) -> Result<(), Mistake> {
         let mut waiting = Vec::from_iter(self.visit(top, 0)?.map(|inside| (inside, None, 1)));
         while let Some((inside, step, level)) = waiting.pop() {
-            for (member, part) in (0..).zip(&mut inside.parts.0) {
+            if self.packing == Packing::Undone {
+                inside.parts.unpack();
+            }
+            let mut next = 0;
+            for part in &mut inside.parts.0 {
+                let member = next;
+                next += part.as_ref().map_or(1, Part::count);
                 let Some(part) = part else { continue };
                 self.at = Some((step, member));
                 if let Some(inside) = self.visit(part, level)? {
@@ -188,11 +208,21 @@ impl Walk<'_> {
         part.interface.check_size()?;
         if let Some(last) = self.last_id.as_deref_mut().filter(|_| part.id == ComponentId::UNSET) {
             part.id = last.advance();
+            last.0 += u64::from(part.count()) - 1;
         }
         part.build(self.rules)?;
         match &mut part.body {
             Body::Atomic(model) => {
                 self.start(&**model, &mut part.timer, level)?;
+                Ok(None)
+            }
+            Body::Like(like) => {
+                for slot in 0..like.models.len() {
+                    let mut timer = Timing::UNSET;
+                    self.start(like.models.get(slot), &mut timer, level)?;
+                    like.timers.set(slot, timer);
+                    self.at.iter_mut().for_each(|(_, member)| *member += 1);
+                }
                 Ok(None)
             }
             Body::Coupled(inside) => {

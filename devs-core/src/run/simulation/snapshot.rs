@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Options, Phase, Simulation};
 use crate::engine::Port;
 use crate::error::{Error, ErrorKind};
-use crate::model::{Formalism, MOST_LEVELS, Model, Origin, Part, Rules};
+use crate::model::{Formalism, MOST_LEVELS, Model, Origin, Packing, Part, Rules};
 use crate::port::{AnyMessage, ComponentId, Direction, Message, PortMessage};
 use crate::snapshot::PartView;
 use crate::time::Time;
@@ -82,8 +82,9 @@ impl Fresh {
         let (mut part, mut last_id) = (model.__into_part(), ComponentId::UNSET);
         let (now, most_levels) = (Time::ZERO, MOST_LEVELS);
         let rules = Rules { formalism, now, depth: 0, most_levels, drivable: true };
-        let (_, origin) =
-            part.prepare_top(rules, &mut last_id).map_err(|error| error.within(&name))?;
+        let (_, origin) = part
+            .prepare_top(rules, &mut last_id, Packing::Undone)
+            .map_err(|error| error.within(&name))?;
         Ok(Self { name, part, origin, options: options.formalism(formalism) })
     }
 
