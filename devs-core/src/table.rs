@@ -8,6 +8,9 @@ pub(crate) type Index = u32;
 /// No index.
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// How many bytes ahead a sweep fetches in the lists that it runs through.
+pub(crate) const AHEAD: isize = 1024;
+
 /// An item of a list that grows as needed.
 #[inline]
 pub(crate) fn grow_to<T: Default>(list: &mut Vec<T>, index: u32) -> &mut T {
@@ -52,6 +55,12 @@ pub(crate) fn fetch_item<T>(list: &[T], index: u32) {
     fetch_address(list.as_ptr().wrapping_add(index as usize).addr());
 }
 
+/// The same for what lies so many bytes after a value, or before it.
+#[inline(always)]
+pub(crate) fn fetch_beyond<T>(value: &T, bytes: isize) {
+    fetch_address(std::ptr::from_ref(value).addr().wrapping_add_signed(bytes));
+}
+
 #[inline(always)]
 fn fetch_address(address: usize) {
     branches::prefetch_read_data::<u8, 0>(std::ptr::without_provenance(address));
@@ -80,6 +89,49 @@ impl Addresses {
     pub(crate) fn fetch_both_ends(self, index: u32) {
         self.fetch_start(index);
         fetch_address(self.start + self.stride * (index as usize + 1) - 1);
+    }
+}
+
+/// A list of indices that takes no memory for as long as they are consecutive.
+#[derive(Default)]
+pub(crate) struct IndexList {
+    consecutive: Range<Index>,
+    /// All of them, once they are not.
+    listed: Vec<Index>,
+}
+
+impl IndexList {
+    #[inline]
+    pub(crate) fn len(&self) -> u32 {
+        self.listed.len() as u32 + (self.consecutive.end - self.consecutive.start)
+    }
+
+    /// The position must have been set.
+    #[inline]
+    pub(crate) fn at(&self, position: u32) -> Index {
+        self.listed.get(position as usize).copied().unwrap_or(self.consecutive.start + position)
+    }
+
+    /// Sets the positions from `first` on. Any that are passed over mean nothing.
+    #[inline]
+    pub(crate) fn set(&mut self, first: u32, indices: Range<Index>) {
+        if self.len() == 0 && first == 0 {
+            self.consecutive = indices;
+        } else if self.listed.is_empty()
+            && (first, indices.start) == (self.len(), self.consecutive.end)
+        {
+            self.consecutive.end = indices.end;
+        } else {
+            self.listed.extend(std::mem::take(&mut self.consecutive));
+            (first..).zip(indices).for_each(|(at, index)| *grow_to(&mut self.listed, at) = index);
+        }
+    }
+
+    /// Puts the last index in a position, and returns it unless it was that one's own.
+    pub(crate) fn swap_remove(&mut self, position: u32) -> Option<Index> {
+        self.listed.extend(std::mem::take(&mut self.consecutive));
+        self.listed.swap_remove(position as usize);
+        self.listed.get(position as usize).copied()
     }
 }
 

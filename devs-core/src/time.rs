@@ -149,6 +149,9 @@ impl Time {
             return whole as i64 as f64 + fraction as i64 as f64 / 1e15;
         }
         // Where the digits fit a float exactly, one division gives back the literal they came from.
+        if self.ticks() < 10 << 53 {
+            return (self.low / 10) as i64 as f64 / 1e14;
+        }
         let (mut digits, mut scale) = (fraction, TICKS_PER_UNIT as u64);
         for power in [100_000_000, 10_000, 100, 10] {
             if digits.is_multiple_of(power) {

@@ -90,6 +90,12 @@ impl Clock {
     pub(crate) fn count(&mut self, transitions: usize) {
         self.steps += 1;
         self.cascade.steps += 1;
+        self.count_transitions(transitions);
+    }
+
+    /// Adds to those of the step last counted.
+    #[inline]
+    pub(crate) fn count_transitions(&mut self, transitions: usize) {
         self.cascade.transitions += transitions as u64;
     }
 

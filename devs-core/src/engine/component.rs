@@ -118,19 +118,27 @@ impl<'a> Component<'a> {
 
     /// Its components, in the order in which they were added.
     pub fn children(&self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + use<'a> {
-        let (parent, members) =
-            (*self, self.wiring().map(Wiring::members_in_order).unwrap_or_default());
-        members.into_iter().map(move |member| parent.member(member))
+        let (parent, wiring) = (*self, self.wiring());
+        // A static model may have millions, which are in order as they are.
+        let edited = wiring.filter(|wiring| wiring.editable.is_some());
+        let order = edited.map(Wiring::members_in_order).unwrap_or_default();
+        let positions = 0..wiring.map_or(0, Wiring::fixed_members) + order.len() as u32;
+        positions.map(move |at| parent.member(order.get(at as usize).copied().unwrap_or(at)))
     }
 
     /// The component itself and all inside it, each before its own components.
     pub fn descendants(&self) -> impl Iterator<Item = Self> + use<'a> {
-        let (start, mut waiting) = (*self, vec![self.place]);
-        std::iter::from_fn(move || {
-            let next = start.at(waiting.pop()?);
-            waiting.extend(next.children().rev().map(|child| child.place));
-            Some(next)
-        })
+        let mut open = vec![self.children()];
+        std::iter::once(*self).chain(std::iter::from_fn(move || {
+            loop {
+                let Some(next) = open.last_mut()?.next() else {
+                    open.pop();
+                    continue;
+                };
+                open.extend(next.wiring().map(|_| next.children()));
+                return Some(next);
+            }
+        }))
     }
 
     /// The component at a path below this one, such as `line/server`.

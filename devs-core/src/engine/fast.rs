@@ -26,6 +26,7 @@ mod sprint;
 mod step;
 #[cfg(feature = "threads")]
 mod threads;
+mod tree;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -33,11 +34,12 @@ use std::sync::Arc;
 use columns::Columns;
 #[cfg(feature = "threads")]
 pub(crate) use threads::Workers;
+use tree::{CoupledRow, Tree, TreeRow};
 
 use super::component::ComponentKind;
 use crate::error::Error;
-use crate::mail::{Island, Post};
-use crate::model::{Agenda, Behaviour, Formalism, Part, Rules, StepRow, Wiring};
+use crate::mail::Post;
+use crate::model::{Agenda, Formalism, Part, Rules, StepRow};
 use crate::port::{ComponentId, Interface, Scope};
 use crate::schedule::{Queue, Sorter};
 use crate::table::{Index, NONE};
@@ -46,34 +48,13 @@ use crate::time::Time;
 /// The top model is installed first.
 const TOP: Index = 0;
 
-/// What is known of a component beyond its [`StepRow`].
-struct TreeRow {
-    id: ComponentId,
-    parent: Index,
-    member: u32,
-    coupled: Option<Box<CoupledRow>>,
-}
-
-/// A coupled model.
-struct CoupledRow {
-    wiring: Wiring,
-    children: Vec<Index>,
-    depth: u32,
-    /// The routes of the island whose root it is, if it is a component of a dynamic model.
-    island: Island,
-    /// A dynamic model's own state, and what that has received or observed in this step.
-    executive: Option<Box<dyn Behaviour>>,
-    mail: Vec<relay::ExecutiveDelivery>,
-    imminent: bool,
-}
-
 pub(crate) struct Fast {
     /// Holds the time of the current step.
     rules: Rules,
     last_id: ComponentId,
     rows: Vec<StepRow>,
     columns: Columns,
-    tree: Vec<TreeRow>,
+    tree: Tree,
     /// Compiling routes asks this of every receiver, and the rows are too large to stay in the cache.
     kinds: Vec<ComponentKind>,
     vacant: Vec<Index>,
@@ -98,19 +79,21 @@ impl Fast {
     pub(crate) fn new(part: Part, rules: Rules, last_id: ComponentId) -> Self {
         // A fresh model's components have all been numbered, so this is their count.
         let expected = if rules.now == Time::ZERO { last_id.0 as usize } else { 0 };
+        let first_timer = TOP + Index::from(part.contents().behaviour.is_none());
         let mut engine = Self {
             rules,
             last_id,
             rows: Vec::with_capacity(expected),
             columns: Columns::default(),
-            tree: Vec::with_capacity(expected),
+            tree: Tree::with_capacity(expected),
             kinds: Vec::with_capacity(expected),
             vacant: Vec::new(),
             owners: BTreeMap::new(),
             dynamic_models: 0,
             agenda: Agenda {
                 post: Post::default(),
-                queue: Queue::new(expected),
+                times: Vec::with_capacity(expected),
+                queue: Queue::new(expected, first_timer),
                 ready: Vec::new(),
             },
             ready_needs_check: false,
@@ -131,7 +114,7 @@ impl Fast {
     fn interface(&self, index: Index) -> &Arc<Interface> {
         match self.columns.rows.get(self.rows[index as usize].column as usize) {
             Some(column) => column.interface(),
-            None => &coupled(&self.tree, index).wiring.interface,
+            None => &self.tree.coupled(index).wiring.interface,
         }
     }
 
@@ -139,24 +122,10 @@ impl Fast {
     #[cold]
     fn blame(&self, mut index: Index, mut error: Error) -> Error {
         while index != TOP {
-            let row = &self.tree[index as usize];
-            error = error.within(coupled(&self.tree, row.parent).wiring.name(row.member));
+            let row = &self.tree.rows[index as usize];
+            error = error.within(self.tree.coupled(row.parent).wiring.name(row.member));
             index = row.parent;
         }
         error
     }
-}
-
-fn coupled(tree: &[TreeRow], index: Index) -> &CoupledRow {
-    tree[index as usize]
-        .coupled
-        .as_ref()
-        .expect("only coupled models are asked for their structure")
-}
-
-fn coupled_mut(tree: &mut [TreeRow], index: Index) -> &mut CoupledRow {
-    tree[index as usize]
-        .coupled
-        .as_mut()
-        .expect("only coupled models are asked for their structure")
 }

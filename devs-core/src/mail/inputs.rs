@@ -1,7 +1,7 @@
 //! What a model receives.
 
 use std::marker::PhantomData;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 use super::bag::Bag;
 use super::raw_inputs::RawInputs;
@@ -11,6 +11,8 @@ use crate::port::{Input, Message, PortArray, Ports, own_port};
 /// The input of a model `M` in one step: a bag of messages for each port.
 pub struct Inputs<'a, M> {
     pub(crate) raw: &'a RawInputs<'a>,
+    /// The port of its message, if it has just one and the model several inputs.
+    only_port: Option<u32>,
     marker: PhantomData<fn() -> M>,
 }
 
@@ -21,10 +23,18 @@ impl<'a, M: Ports> Inputs<'a, M> {
     pub fn bag<T: Message>(&self, port: Input<T, M::Interface>) -> Bag<'a, T> {
         let positions = match own_port::<M>(self.raw.interface, port.key, self) {
             Some(_) if M::Interface::__HAS_ONE_INPUT => 0..self.raw.len,
-            Some(port) => self.raw.positions(port..port + 1),
+            Some(port) => self.positions(port..port + 1),
             None => 0..0,
         };
         Bag::new(self.raw, positions)
+    }
+
+    #[inline(always)]
+    fn positions(&self, ports: Range<u32>) -> Range<usize> {
+        match self.only_port {
+            Some(port) => 0..usize::from(ports.contains(&port)),
+            None => self.raw.positions(ports),
+        }
     }
 
     /// The first message on a port.
@@ -48,7 +58,7 @@ impl<'a, M: Ports> Inputs<'a, M> {
         let raw = self.raw;
         let array = raw.interface.declaration(ports.0.key);
         let ports = array.map_or(0..0, |array| array.first..array.first + array.len);
-        raw.positions(ports.clone()).filter_map(move |position| {
+        self.positions(ports.clone()).filter_map(move |position| {
             let (port, message) = raw.get(position)?;
             Some(((port - ports.start) as usize, message))
         })
@@ -66,8 +76,9 @@ impl<M> Deref for Inputs<'_, M> {
 
 impl<'a> RawInputs<'a> {
     /// The input as the model `M`, whose ports these are, sees it.
-    #[inline]
-    pub fn typed<M>(&'a self) -> Inputs<'a, M> {
-        Inputs { raw: self, marker: PhantomData }
+    #[inline(always)]
+    pub fn typed<M: Ports>(&'a self) -> Inputs<'a, M> {
+        let only = if M::Interface::__HAS_ONE_INPUT { None } else { self.only() };
+        Inputs { raw: self, only_port: only.map(|(_, only)| only.spot.port()), marker: PhantomData }
     }
 }

@@ -1,17 +1,19 @@
 //! Carries references to messages along compiled routes.
 
+mod inbox;
 mod reading;
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
+pub(crate) use inbox::Inbox;
 pub(crate) use reading::InboxRef;
 use reading::Sorting;
 
 use super::route::{PackedRoute, Route, Routes, Spot};
 use super::store::{MessageId, Store};
 use crate::port::{AnyMessage, BufferId, MOST_MESSAGES, Message, PortMessage};
-use crate::table::{Index, push_quickly, push_rarely};
+use crate::table::{Index, fetch_item, push_quickly, push_rarely};
 
 /// A message with this many routes is only counted at its receivers, until one of them reads it.
 const BROADCAST: usize = 16;
@@ -25,66 +27,12 @@ pub(crate) struct Delivery {
     pub(crate) previous: u32,
 }
 
-/// A component's messages in this step: their number, whether a broadcast is among them, and a
-/// linked list of the others.
-///
-/// It is one word, because reading fields at once right after writing them one by one would stall.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Inbox(u64);
-
-impl Inbox {
-    const ONE: u64 = 1 << 32;
-    const BROADCAST: u64 = 1 << 31;
-
-    /// Empty, and of a component that will act anyway, so that it need not be listed as a receiver.
-    pub(crate) const EXPECTING: Self = Self(1 << 30);
-
-    /// Whether the next message makes the component a receiver.
-    #[inline(always)]
-    fn is_idle(self) -> bool {
-        self.0 == 0
-    }
-
-    #[inline(always)]
-    pub(crate) fn count(self) -> u32 {
-        (self.0 / Self::ONE) as u32
-    }
-
-    #[inline(always)]
-    pub(crate) fn has_broadcast(self) -> bool {
-        self.0 & Self::BROADCAST != 0
-    }
-
-    /// The position after the latest delivery, or zero.
-    #[inline(always)]
-    pub(crate) fn latest(self) -> u32 {
-        (self.0 % Self::EXPECTING.0) as u32
-    }
-
-    /// The position of its delivery if it has just one, and else a number past the last of any.
-    #[inline(always)]
-    fn only(self) -> usize {
-        ((self.0 & !Self::EXPECTING.0).wrapping_sub(Self::ONE + 1)).try_into().unwrap_or(usize::MAX)
-    }
-
-    /// Puts a delivery at the head of the list, and returns the inbox as it was.
-    #[inline(always)]
-    fn add(&mut self, link: usize) -> Self {
-        std::mem::replace(self, Self((self.0 & !(Self::EXPECTING.0 - 1)) + Self::ONE + link as u64))
-    }
-
-    #[inline(always)]
-    fn add_broadcast(&mut self) -> Self {
-        std::mem::replace(self, Self((self.0 | Self::BROADCAST) + Self::ONE))
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Post {
     pub(crate) store: Store,
     pub(crate) routes: Routes,
-    pub(crate) inboxes: Vec<Inbox>,
-    /// The atomic components with input, in the order of their first delivery. Imminent ones may be missing.
+    pub(crate) inboxes: Vec<Cell<Inbox>>,
+    /// The atomic components with input that are not imminent, in the order of their first delivery.
     pub(crate) receivers: Vec<Index>,
     /// The first `delivered` are this step's. The rest is room, up to [`MOST_MESSAGES`].
     deliveries: Vec<Cell<Delivery>>,
@@ -136,6 +84,14 @@ impl Post {
         self.log.clear();
     }
 
+    /// Takes a component that is imminent off the receivers, now and for the rest of the step.
+    pub(crate) fn expect(&mut self, index: Index) {
+        self.receivers.retain(|&receiver| receiver != index);
+        if self.inbox(index).is_idle() {
+            self.inboxes[index as usize].set(Inbox::EXPECTING);
+        }
+    }
+
     /// Whether the step's messages need more than transitions: to be relayed, or reported.
     #[inline(always)]
     pub(crate) fn is_unusual(&self) -> bool {
@@ -145,6 +101,17 @@ impl Post {
     #[inline]
     pub(crate) fn note(&mut self, outlet: u32, message: MessageId) {
         self.log.push((outlet, self.log.len() as u32, message));
+    }
+
+    /// Fetches the start and the end of an outlet's fan-outs into the cache.
+    #[inline(always)]
+    pub(crate) fn fetch_fan_outs(&self, outlet: u32) {
+        if let Some(range) =
+            self.routes.outlets.items.get(outlet as usize).and_then(|it| it.fan_outs())
+        {
+            fetch_item(&self.routes.fan_outs.items, range.start);
+            fetch_item(&self.routes.fan_outs.items, range.end);
+        }
     }
 
     /// Whether a message from this outlet would take any route.
@@ -179,8 +146,8 @@ impl Post {
         match (self.inboxes.get_mut(route.target as usize), self.deliveries.get(self.delivered)) {
             (Some(inbox), Some(room)) => {
                 self.delivered += 1;
-                let before = inbox.add(self.delivered);
-                room.set(Delivery { spot: route.spot, message, previous: before.latest() });
+                let before = inbox.get_mut().add(self.delivered);
+                room.set(Delivery { spot: route.spot, message, previous: before.latest });
                 if before.is_idle() {
                     push_quickly(&mut self.receivers, route.target);
                 }
@@ -224,16 +191,14 @@ impl Post {
         let inboxes = &mut self.inboxes[..];
         // Each receiver is written and only a new one kept, which needs no branch.
         let (mut fresh, mut count) = ([0; BROADCAST], 0);
-        let (mut room, mut link) = (self.deliveries[first..].iter(), first);
-        for route in routes {
-            link += 1;
-            let (Some(room), Some(inbox)) = (room.next(), inboxes.get_mut(route.target as usize))
-            else {
+        for (link, (route, room)) in (first + 1..).zip(routes.iter().zip(&self.deliveries[first..]))
+        {
+            let Some(inbox) = inboxes.get_mut(route.target as usize) else {
                 wait(&mut self.pending, &mut self.flooded, route, message);
                 continue;
             };
-            let before = inbox.add(link);
-            room.set(Delivery { spot: route.spot, message, previous: before.latest() });
+            let before = inbox.get_mut().add(link);
+            room.set(Delivery { spot: route.spot, message, previous: before.latest });
             fresh[count % BROADCAST] = route.target;
             count += usize::from(before.is_idle());
         }
@@ -250,9 +215,9 @@ impl Post {
         }
         let inboxes = &mut self.inboxes[..];
         for route in &self.routes.fan_outs.items[range.start as usize..range.end as usize] {
-            match inboxes.get_mut(route.target as usize).map(Inbox::add_broadcast) {
-                Some(before) if before.is_idle() => push_rarely(&mut self.receivers, route.target),
-                Some(_) => {}
+            match inboxes.get_mut(route.target as usize).map(|it| it.get_mut().add_broadcast()) {
+                Some(true) => push_rarely(&mut self.receivers, route.target),
+                Some(false) => {}
                 None => wait(&mut self.pending, &mut self.flooded, route, message),
             }
         }
@@ -319,15 +284,15 @@ mod tests {
     #[test]
     fn exactly_the_most_messages_fit_into_a_step_on_single_routes_and_short_fan_outs() {
         let to = Route::To(0, Spot::default()).pack();
-        let mut post = Post { inboxes: vec![Inbox::default()], ..Post::default() };
+        let mut post = Post { inboxes: vec![Cell::default()], ..Post::default() };
         post.routes.outlets.allocate(2);
         post.routes.set(0, &[to]);
         post.routes.set(1, &[to; 10]);
         for (outlet, sends) in [(0, 30_000_000), (1, 3_000_000)] {
             (0..sends).for_each(|_| post.emit(outlet, MessageId::default()));
-            assert_eq!((post.inboxes[0].count(), post.flooded), (30_000_000, false));
+            assert_eq!((post.inbox(0).count(), post.flooded), (30_000_000, false));
             post.emit(outlet, MessageId::default());
-            assert_eq!((post.inboxes[0].count(), post.flooded), (30_000_000, true));
+            assert_eq!((post.inbox(0).count(), post.flooded), (30_000_000, true));
             assert!(post.is_unusual());
             (post.inboxes[0], post.flooded, post.pending) = Default::default();
             post.clear();

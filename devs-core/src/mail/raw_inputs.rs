@@ -21,9 +21,8 @@ pub(crate) struct ObservedMessage<'a> {
 pub struct RawInputs<'a> {
     pub(crate) interface: &'a Interface,
     pub(crate) context: &'a Context,
-    /// The number of messages and, if the post has brought just one, that one.
+    /// The number of messages.
     pub(crate) len: usize,
-    only: Option<(&'a Store, Delivery)>,
     messages: Messages<'a>,
 }
 
@@ -50,13 +49,7 @@ impl<'a> RawInputs<'a> {
         bag: &'a [PortMessage<'a>],
         observed: &'a [ObservedMessage<'a>],
     ) -> Self {
-        Self {
-            interface,
-            context,
-            len: bag.len(),
-            only: None,
-            messages: Messages::Listed(bag, observed),
-        }
+        Self { interface, context, len: bag.len(), messages: Messages::Listed(bag, observed) }
     }
 
     #[inline(always)]
@@ -65,8 +58,7 @@ impl<'a> RawInputs<'a> {
         context: &'a Context,
         inbox: InboxRef<'a>,
     ) -> Self {
-        let only = inbox.only().map(|only| (&inbox.post.store, only.get()));
-        Self { interface, context, len: inbox.len(), only, messages: Messages::Posted(inbox) }
+        Self { interface, context, len: inbox.len(), messages: Messages::Posted(inbox) }
     }
 
     /// The context of the transition.
@@ -75,17 +67,18 @@ impl<'a> RawInputs<'a> {
         self.context
     }
 
-    /// Where the messages of these ports stand in the ordered input.
+    /// The message, if the post has brought just one.
     #[inline(always)]
-    pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
-        match self.only {
-            Some((_, only)) => 0..usize::from(ports.contains(&only.spot.port())),
-            None => self.search(ports),
+    pub(super) fn only(&self) -> Option<(&'a Store, Delivery)> {
+        match &self.messages {
+            Messages::Posted(inbox) if self.len == 1 => Some((&inbox.post.store, inbox.latest()?)),
+            _ => None,
         }
     }
 
+    /// Where the messages of these ports stand in the ordered input.
     #[inline(never)]
-    fn search(&self, ports: Range<u32>) -> Range<usize> {
+    pub(crate) fn positions(&self, ports: Range<u32>) -> Range<usize> {
         let before = |limit| match &self.messages {
             _ if limit == 0 => 0,
             _ if limit == self.interface.inputs => self.len,
@@ -100,7 +93,7 @@ impl<'a> RawInputs<'a> {
     /// The message at one of its positions, with its port.
     #[inline(always)]
     pub(crate) fn get<T: Message>(&self, position: usize) -> Option<(u32, &'a T)> {
-        match self.only {
+        match self.only() {
             Some((store, only)) => Some((only.spot.port(), store.get(only.message)?)),
             None => self.get_among_many(position),
         }

@@ -1,19 +1,20 @@
 //! What a component's turn on the fast engine reads and writes.
 
+use std::cell::Cell;
+
 use crate::mail::{Inbox, Post};
 use crate::schedule::Queue;
 use crate::table::{Index, NONE, push_quickly};
 use crate::time::{PastTime, Time};
 
-/// What a step needs of a component.
+/// Where a step finds a component.
+#[derive(Clone, Copy)]
 pub struct StepRow {
-    pub(crate) last: PastTime,
-    pub(crate) next: Time,
-    /// The outlet of its first output.
-    pub(crate) outlets: u32,
-    /// Where its model is. The column is `NONE` unless it is atomic.
+    /// The column of its model, which is `NONE` unless it is atomic, and its slot there.
     pub(crate) column: u32,
     pub(crate) slot: u32,
+    /// The outlet of its first output.
+    pub(crate) outlets: u32,
 }
 
 impl StepRow {
@@ -23,42 +24,66 @@ impl StepRow {
     }
 }
 
+/// When a component's last transition was, and when its next internal one is.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(crate) struct TimesRow {
+    pub(crate) last: PastTime,
+    pub(crate) next: Time,
+}
+
 /// What is yet to happen: the messages of this step, and the timers.
 pub struct Agenda {
     pub(crate) post: Post,
+    pub(crate) times: Vec<TimesRow>,
     pub(crate) queue: Queue,
     /// Components due at the current time that no step has seen yet.
     pub(crate) ready: Vec<Index>,
 }
 
-impl Agenda {
-    /// It is a call of its own so that a turn ends with it, and needs few registers.
-    #[inline(never)]
-    fn enqueue(&mut self, time: Time, index: Index) {
-        self.queue.push(time, index);
-    }
+/// An [`Agenda`] during transitions. Its tables are at hand, and of one length.
+pub(crate) struct Turns<'a> {
+    pub(crate) post: &'a Post,
+    pub(crate) inboxes: &'a [Cell<Inbox>],
+    pub(crate) times: &'a mut [TimesRow],
+    queue: &'a mut Queue,
+    ready: &'a mut Vec<Index>,
+}
 
+impl Agenda {
     #[inline(always)]
-    pub(crate) fn reschedule(
-        &mut self,
-        step: &mut StepRow,
-        index: Index,
-        now: Time,
-        advance: Time,
-    ) {
-        step.last = PastTime::at(now);
+    pub(crate) fn turns(&mut self) -> Turns<'_> {
+        let Self { post, times, queue, ready } = self;
+        Turns { post, inboxes: &post.inboxes[..times.len()], times, queue, ready }
+    }
+}
+
+impl Turns<'_> {
+    /// Ends a transition: it empties the inbox, and sets the timer.
+    #[inline(always)]
+    pub(crate) fn reschedule(&mut self, index: Index, now: Time, advance: Time) {
+        let (times, inbox) = (&mut self.times[index as usize], &self.inboxes[index as usize]);
+        times.last = PastTime::at(now);
         if !advance.is_finite() {
-            step.next = Time::INFINITY;
+            times.next = Time::INFINITY;
+            inbox.take();
         } else if advance.is(Time::ZERO) {
-            step.next = now;
-            self.post.inboxes[index as usize] = Inbox::EXPECTING;
-            push_quickly(&mut self.ready, index);
+            times.next = now;
+            inbox.set(Inbox::EXPECTING);
+            push_quickly(self.ready, index);
         } else {
+            inbox.take();
             let next = now.later_by(advance);
-            if !next.is(step.next) {
-                step.next = next;
-                self.enqueue(next, index);
+            if !next.is(times.next) {
+                times.next = next;
+                enqueue(self.queue, next, index);
             }
         }
     }
+}
+
+/// It is a call of its own so that a turn ends with it, and needs few registers.
+#[inline(never)]
+fn enqueue(queue: &mut Queue, time: Time, index: Index) {
+    queue.push(time, index);
 }

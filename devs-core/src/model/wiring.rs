@@ -136,6 +136,11 @@ impl Wiring {
         (0..places).filter(|&member| self.has_member(member))
     }
 
+    /// The number of members of a static model, and zero for a dynamic one.
+    pub(crate) fn fixed_members(&self) -> u32 {
+        self.fixed.len()
+    }
+
     /// The members in the order in which they were added.
     pub(crate) fn members_in_order(&self) -> Vec<u32> {
         let mut members: Vec<_> = self.members().collect();

@@ -154,7 +154,7 @@ impl Simulation {
         self.clock.now
     }
 
-    /// The number of steps completed so far.
+    /// The number of steps made so far.
     #[inline]
     pub fn steps(&self) -> u64 {
         self.clock.steps

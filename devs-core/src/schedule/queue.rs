@@ -36,10 +36,10 @@ macro_rules! either {
 }
 
 impl Queue {
-    /// An empty queue, with room for so many components.
-    pub(crate) fn new(components: usize) -> Self {
+    /// An empty queue, with room for so many components, of which those before `first` have no timer.
+    pub(crate) fn new(components: usize, first: Index) -> Self {
         if components <= MOST_LEAVES {
-            Self::Small(Tournament::new(components))
+            Self::Small(Tournament::new(components, first))
         } else {
             Self::Large(Box::new(RadixHeap::new(components)))
         }
@@ -59,7 +59,7 @@ impl Queue {
 
     #[cold]
     fn outgrow(old: &Tournament, components: usize) -> Self {
-        let mut queue = Self::new(components);
+        let mut queue = Self::new(components, old.first);
         old.entries().for_each(|(time, index)| queue.push(time, index));
         queue
     }
@@ -92,7 +92,7 @@ impl Queue {
     #[inline(always)]
     pub(crate) fn coming(&self) -> Coming {
         match self {
-            Self::Small(tournament) => tournament.first().map_or(Coming::Unknown, Coming::One),
+            Self::Small(tournament) => tournament.coming().map_or(Coming::Unknown, Coming::One),
             Self::Large(heap) => heap.coming().map_or(Coming::Unknown, Coming::Several),
         }
     }

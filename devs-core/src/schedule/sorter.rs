@@ -14,7 +14,9 @@ pub(crate) struct Sorter {
 impl Sorter {
     #[inline(never)]
     pub(crate) fn sort(&mut self, list: &mut Vec<Index>, components: usize) {
-        if list.is_sorted_by(|earlier, later| earlier < later) {
+        // It does not stop early, so that the compiler can compare many at once.
+        let pairs = list.iter().zip(list.get(1..).unwrap_or_default());
+        if pairs.fold(true, |rises, (earlier, later)| rises & (earlier < later)) {
             return;
         }
         let words = components.div_ceil(64);

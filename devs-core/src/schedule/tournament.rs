@@ -58,19 +58,30 @@ fn best_rival(nodes: &[Entry; NODES], node: usize) -> Entry {
 pub(crate) struct Tournament {
     /// The root is node 1, and the children of node n are 4n to 4n + 3. Node 0 is less than any entry.
     nodes: Box<[Entry; NODES]>,
-    /// The exact time of each leaf. Their number is a power of four, and that of the first leaf.
+    /// The exact time of each component.
     times: Vec<Time>,
+    /// The components before this one have no leaf. The number of leaves is a power of four, and
+    /// that of the first leaf.
+    pub(super) first: Index,
+    /// What a component's index falls short of its leaf.
+    offset: usize,
     looks_in_vain: usize,
 }
 
 impl Tournament {
-    /// An empty tree, with room for at least so many components.
-    pub(super) fn new(components: usize) -> Self {
-        let leaves = 1 << components.next_power_of_two().ilog2().next_multiple_of(2);
+    /// An empty tree, with room for at least so many components, whose timers begin at `first`.
+    pub(super) fn new(components: usize, first: Index) -> Self {
+        let leaves = 1
+            << components
+                .saturating_sub(first as usize)
+                .next_power_of_two()
+                .ilog2()
+                .next_multiple_of(2);
         let mut nodes = vec![0; NODES];
         nodes[1..2 * leaves].fill(EMPTY);
         let nodes = nodes.try_into().expect("the length is that of the array");
-        Self { nodes, times: vec![Time::ZERO; leaves], looks_in_vain: 0 }
+        let times = vec![Time::ZERO; MOST_LEAVES.min(leaves + first as usize)];
+        Self { nodes, times, first, offset: leaves - first as usize, looks_in_vain: 0 }
     }
 
     #[inline(always)]
@@ -79,7 +90,7 @@ impl Tournament {
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = (Time, Index)> {
-        let leaves = self.nodes[self.capacity()..].iter().zip(&self.times);
+        let leaves = self.nodes[self.offset..].iter().zip(&self.times).skip(self.first as usize);
         leaves.filter(|(entry, _)| **entry != EMPTY).map(|(&entry, &time)| (time, component(entry)))
     }
 
@@ -91,7 +102,13 @@ impl Tournament {
 
     #[inline(always)]
     fn leaf(&self, index: Index) -> usize {
-        (self.capacity() + index as usize) % NODES
+        (self.offset + index as usize) % NODES
+    }
+
+    /// The component of a node, if that is a leaf.
+    #[inline(always)]
+    fn owner(&self, node: usize) -> Option<usize> {
+        node.checked_sub(self.offset).filter(|&index| index >= self.first as usize)
     }
 
     /// Sets a leaf, and returns the new root.
@@ -113,7 +130,7 @@ impl Tournament {
     pub(super) fn push(&mut self, time: Time, index: Index) {
         self.times[index as usize] = time;
         let (entry, mut node) = (last_entry(time) - INDEX + Entry::from(index), self.leaf(index));
-        if self.capacity() <= SHALLOW || entry > self.nodes[node] {
+        if self.offset <= SHALLOW || entry > self.nodes[node] {
             self.replay(index, entry);
             return;
         }
@@ -155,7 +172,7 @@ impl Tournament {
         least: &mut Time,
         holds: &impl Fn(Time, Index) -> bool,
     ) {
-        match node.checked_sub(self.capacity()) {
+        match self.owner(node) {
             Some(index)
                 if self.times[index] < *least && holds(self.times[index], index as Index) =>
             {
@@ -188,7 +205,7 @@ impl Tournament {
         due: (Time, Entry),
         take: &mut impl FnMut(Index),
     ) -> Entry {
-        self.nodes[node] = match node.checked_sub(self.capacity()) {
+        self.nodes[node] = match self.owner(node) {
             Some(index) if self.times[index] <= due.0 => {
                 take(index as Index);
                 EMPTY
@@ -223,8 +240,8 @@ impl Tournament {
 
     /// The component that is likely to be next, if the model is large enough for that to matter.
     #[inline(always)]
-    pub(super) fn first(&self) -> Option<Index> {
-        (self.capacity() > SHALLOW).then(|| component(self.nodes[1]))
+    pub(super) fn coming(&self) -> Option<Index> {
+        (self.offset > SHALLOW).then(|| component(self.nodes[1]))
     }
 
     #[inline(never)]

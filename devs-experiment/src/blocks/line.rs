@@ -73,7 +73,7 @@ impl<T> Line<T> {
     }
 
     /// Puts an item behind all of its rank or a lower one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(&mut self, waiting: Waiting<T>) {
         let key = (ordinal(waiting.rank), self.arrivals);
         self.arrivals += 1;
@@ -105,9 +105,10 @@ impl<T> Line<T> {
 
     #[inline]
     pub(super) fn pop_first(&mut self) -> Option<Waiting<T>> {
-        let first =
-            if self.front.is_empty() { self.back.pop_front() } else { self.front.pop_first() };
-        first.map(|entry| self.without_deadline(entry))
+        if !self.front.is_empty() {
+            return self.front.pop_first().map(|entry| self.without_deadline(entry));
+        }
+        self.back.pop_front().map(|entry| self.without_deadline(entry))
     }
 
     pub(super) fn pop_last(&mut self) -> Option<Waiting<T>> {

@@ -55,14 +55,15 @@ impl TimeWeighted {
     #[inline]
     #[track_caller]
     pub fn set(&mut self, now: Time, level: f64) {
-        assert!(now >= self.since, "a level set at {} cannot be set at {now}", self.since);
         if now != self.since {
             self.hold_until(now);
         }
         self.level = level;
     }
 
+    #[track_caller]
     fn hold_until(&mut self, now: Time) {
+        assert!(now > self.since, "a level set at {} cannot be set at {}", { self.since }, { now });
         let from = self.since.max(self.warm_up);
         self.since = now;
         if now > from {

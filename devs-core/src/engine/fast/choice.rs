@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::{TOP, TreeRow, coupled};
+use super::{TOP, Tree};
 use crate::error::Error;
 use crate::model::{OWN, Wiring};
 use crate::table::{Index, NONE, grow_to};
@@ -41,15 +41,15 @@ fn merges(wiring: &Wiring) -> bool {
     wiring.editable.is_none() && wiring.select.function.is_none()
 }
 
-fn wiring(tree: &[TreeRow], index: Index) -> Option<&Wiring> {
-    tree[index as usize].coupled.as_ref().map(|coupled| &coupled.wiring)
+fn wiring(tree: &Tree, index: Index) -> Option<&Wiring> {
+    tree.inside(index).map(|coupled| &coupled.wiring)
 }
 
 impl Choice {
     /// Gives the components of a new island their domains and ranks.
-    pub(super) fn enrol(&mut self, tree: &[TreeRow], root: Index) {
+    pub(super) fn enrol(&mut self, tree: &Tree, root: Index) {
         let mut rank = 0;
-        let mut waiting = vec![(root, tree[root as usize].parent, false)];
+        let mut waiting = vec![(root, tree.rows[root as usize].parent, false)];
         while let Some((index, domain, in_merged)) = waiting.pop() {
             rank += 1;
             *grow_to(&mut self.standings, 2 * index + 1) =
@@ -59,11 +59,9 @@ impl Choice {
                 let domain = if in_merged && merges(wiring) { domain } else { index };
                 let mut members: Vec<_> = wiring.members().collect();
                 members.sort_by_key(|&member| Reverse(wiring.rank(member)));
-                let children = &coupled(tree, index).children;
+                let children = &tree.coupled(index).children;
                 waiting.extend(
-                    members
-                        .iter()
-                        .map(|&member| (children[member as usize], domain, merges(wiring))),
+                    members.iter().map(|&member| (children.at(member), domain, merges(wiring))),
                 );
             }
         }
@@ -83,8 +81,8 @@ impl Choice {
     }
 
     /// Makes an imminent component wait for its turn.
-    pub(super) fn enter(&mut self, tree: &[TreeRow], index: Index) {
-        let mut contender = 2 * index + u32::from(tree[index as usize].coupled.is_some());
+    pub(super) fn enter(&mut self, tree: &Tree, index: Index) {
+        let mut contender = 2 * index + u32::from(tree.inside(index).is_some());
         loop {
             let standing = &mut self.standings[contender as usize];
             if std::mem::replace(&mut standing.waiting, true) || standing.domain == NONE {
@@ -123,19 +121,19 @@ impl Choice {
     }
 
     /// Ranks the contenders of a dynamic model anew, after its `select` has changed.
-    pub(super) fn rerank(&mut self, tree: &[TreeRow], index: Index) {
+    pub(super) fn rerank(&mut self, tree: &Tree, index: Index) {
         let contenders = self.contenders(index);
         let Some(domain) = self.domains.get_mut(&index) else { return };
         domain.heap.clear();
         for contender in contenders {
-            let rank = coupled(tree, index).wiring.rank(member(tree, contender));
+            let rank = tree.coupled(index).wiring.rank(member(tree, contender));
             self.standings[contender as usize].rank = rank;
             domain.heap.push(Reverse((rank, contender)));
         }
     }
 
     /// The component whose turn it is. An error comes with the model whose `select` failed.
-    pub(super) fn choose(&mut self, tree: &[TreeRow]) -> Result<Index, (Index, Error)> {
+    pub(super) fn choose(&mut self, tree: &Tree) -> Result<Index, (Index, Error)> {
         let mut index = TOP;
         while let Some(wiring) = wiring(tree, index) {
             let contender = if wiring.select.function.is_some() {
@@ -143,7 +141,7 @@ impl Choice {
                     self.contenders(index).into_iter().map(|contender| member(tree, contender));
                 match wiring.choose(members.collect()).map_err(|error| (index, error))? {
                     OWN => 2 * index + 1,
-                    member => 2 * coupled(tree, index).children[member as usize],
+                    member => 2 * tree.coupled(index).children.at(member),
                 }
             } else {
                 self.first(index)
@@ -183,6 +181,6 @@ fn holds(standings: &[Standing], domain: Index, (rank, contender): (u64, Contend
     standing.waiting && standing.domain == domain && standing.rank == rank
 }
 
-fn member(tree: &[TreeRow], contender: Contender) -> u32 {
-    if contender % 2 == 1 { OWN } else { tree[contender as usize / 2].member }
+fn member(tree: &Tree, contender: Contender) -> u32 {
+    if contender % 2 == 1 { OWN } else { tree.rows[contender as usize / 2].member }
 }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::model::{Behaviour, Column};
 use crate::port::Interface;
-use crate::table::{Addresses, Index, put};
+use crate::table::{Addresses, Index, IndexList, put};
 
 /// So many like models keep the column that they come in, which spares copying them.
 const LONG: u32 = 256;
@@ -21,7 +21,7 @@ pub(super) struct ColumnRow {
     pub(super) models: Box<dyn Column>,
     pub(super) addresses: Addresses,
     /// The component in each slot.
-    indices: Vec<Index>,
+    indices: IndexList,
     key: ColumnKey,
 }
 
@@ -82,7 +82,8 @@ impl Columns {
     fn add(&mut self, models: Box<dyn Column>, key: ColumnKey) -> u32 {
         let column = self.vacant.pop().unwrap_or(self.rows.len() as u32);
         self.open.entry(key.clone()).or_insert(column);
-        let row = ColumnRow { addresses: models.addresses(), models, indices: Vec::new(), key };
+        let row =
+            ColumnRow { addresses: models.addresses(), models, indices: IndexList::default(), key };
         put(&mut self.rows, column, row);
         column
     }
@@ -90,8 +91,8 @@ impl Columns {
     /// Notes the components of a column's new models.
     fn list(&mut self, column: u32, first: Index) -> (u32, u32) {
         let row = &mut self.rows[column as usize];
-        let slot = row.indices.len() as u32;
-        row.indices.extend(first..first + (row.models.len() - slot));
+        let slot = row.indices.len();
+        row.indices.set(slot, first..first + (row.models.len() - slot));
         row.addresses = row.models.addresses();
         (column, slot)
     }
@@ -101,17 +102,18 @@ impl Columns {
         let is_crowded = self.rows.len() - self.vacant.len() > KEPT;
         let row = &mut self.rows[column as usize];
         let model = row.models.swap_remove(slot);
-        row.indices.swap_remove(slot as usize);
-        if row.indices.is_empty() {
+        let moved = row.indices.swap_remove(slot);
+        if row.indices.len() == 0 {
             let is_open = self.open.get(&row.key) == Some(&column);
             if is_open && is_crowded {
                 self.open.remove(&row.key);
             }
             if is_crowded || !is_open {
-                (row.models, row.indices) = (model.column(Arc::clone(&row.key.1)), Vec::new());
+                (row.models, row.indices) =
+                    (model.column(Arc::clone(&row.key.1)), IndexList::default());
                 self.vacant.push(column);
             }
         }
-        (model, row.indices.get(slot as usize).copied())
+        (model, moved)
     }
 }

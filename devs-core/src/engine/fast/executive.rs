@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::mem::take;
 
-use super::{Fast, coupled, coupled_mut};
+use super::Fast;
 use crate::engine::component::ComponentKind;
 use crate::error::Error;
 use crate::mail::Route;
@@ -13,7 +13,7 @@ use crate::table::Index;
 
 impl Fast {
     pub(super) fn own_transition(&self, host: Index) -> Transition {
-        let own = coupled(&self.tree, host);
+        let own = self.tree.coupled(host);
         Transition::of(own.imminent, !own.mail.is_empty())
     }
 
@@ -24,14 +24,14 @@ impl Fast {
         }
         // The edits need the engine, so all that the transition borrows is moved out of it meanwhile.
         let store = take(&mut self.agenda.post.store);
-        let own = coupled_mut(&mut self.tree, host);
+        let own = self.tree.coupled_mut(host);
         own.mail.clear();
         own.imminent = false;
         let rules = Rules { depth: own.depth as usize + 1, ..self.rules };
         let stand_in = Wiring::fixed(own.wiring.scope, "", own.wiring.interface.clone());
         let mut wiring = std::mem::replace(&mut own.wiring, stand_in);
         let mut model = own.executive.take().expect("a dynamic model has a state");
-        let (last, mut last_id) = (self.rows[host as usize].last, self.last_id);
+        let (last, mut last_id) = (self.agenda.times[host as usize].last, self.last_id);
 
         let content = |message| AnyMessage::Borrowed(store.any(message));
         let (input, observed) =
@@ -52,10 +52,10 @@ impl Fast {
         }
 
         (self.last_id, self.agenda.post.store) = (last_id, store);
-        let own = coupled_mut(&mut self.tree, host);
+        let own = self.tree.coupled_mut(host);
         (own.wiring, own.executive) = (wiring, Some(model));
         let (next, changes) = result.map_err(|error| self.blame(host, error))?;
-        self.agenda.reschedule(&mut self.rows[host as usize], host, now, next - now);
+        self.agenda.turns().reschedule(host, now, next - now);
         if let Some(choice) = self.choice.as_mut().filter(|_| changes.select) {
             choice.rerank(&self.tree, host);
         }
@@ -73,7 +73,7 @@ struct Hosted<'a> {
 
 impl Hosted<'_> {
     fn index(&self, member: u32) -> Index {
-        coupled(&self.engine.tree, self.host).children[member as usize]
+        self.engine.tree.coupled(self.host).children.at(member)
     }
 
     fn drop_stale_routes(mut self, wiring: &Wiring, changes: &Changes) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Fast, TOP, coupled};
+use super::{Fast, TOP};
 use crate::engine::clock::Clock;
 use crate::engine::executor::{Actor, Executor, Goal, Halt, MessageVisitor, Place};
 use crate::error::Error;
@@ -25,7 +25,7 @@ impl Executor for Fast {
         // A driver may have woken components since the last look at the queue.
         if self.ready_needs_check {
             self.check_ready();
-            self.agenda.queue.least(|index| self.rows[index as usize].next);
+            self.agenda.queue.least(|index| self.agenda.times[index as usize].next);
         }
         self.choose(now)
     }
@@ -50,7 +50,7 @@ impl Executor for Fast {
         if self.executives.len() > 1 {
             let tree = &self.tree;
             self.executives.sort_unstable_by_key(|&host| {
-                (coupled(tree, host).depth, Reverse(tree[host as usize].id))
+                (tree.coupled(host).depth, Reverse(tree.rows[host as usize].id))
             });
         }
         #[cfg(feature = "threads")]
@@ -117,11 +117,11 @@ impl Executor for Fast {
     }
 
     fn id(&self, place: Place) -> ComponentId {
-        self.tree[place.0 as usize].id
+        self.tree.rows[place.0 as usize].id
     }
 
     fn parent(&self, at: Place) -> Option<(Place, u32)> {
-        let row = &self.tree[at.0 as usize];
+        let row = &self.tree.rows[at.0 as usize];
         (row.parent != NONE).then(|| (place(row.parent), row.member))
     }
 
@@ -130,12 +130,12 @@ impl Executor for Fast {
     }
 
     fn times(&self, place: Place) -> (PastTime, Time) {
-        let step = &self.rows[place.0 as usize];
-        (step.last, step.next)
+        let times = &self.agenda.times[place.0 as usize];
+        (times.last, times.next)
     }
 
     fn child(&self, at: Place, member: u32) -> Place {
-        place(coupled(&self.tree, at.0 as Index).children[member as usize])
+        place(self.tree.coupled(at.0 as Index).children.at(member))
     }
 
     fn owner(&self, scope: Scope) -> Option<Place> {
@@ -159,12 +159,12 @@ impl Executor for Fast {
         let row = &self.rows[place.0 as usize];
         match self.columns.rows.get_mut(row.column as usize) {
             Some(column) => Some(column.models.get_mut(row.slot)),
-            None => self.tree[place.0 as usize].coupled.as_mut()?.executive.as_deref_mut(),
+            None => self.tree.coupled_mut(place.0 as Index).executive.as_deref_mut(),
         }
     }
 
     fn wake(&mut self, place: Place, time: Time) {
-        self.rows[place.0 as usize].next = time;
+        self.agenda.times[place.0 as usize].next = time;
         self.enqueue(place.0 as Index, time);
         self.ready_needs_check = true;
     }
@@ -177,12 +177,13 @@ impl Executor for Fast {
 impl Fast {
     #[inline]
     pub(super) fn input(&self, index: Index) -> InboxRef<'_> {
-        self.agenda.post.read(index, self.agenda.post.inboxes[index as usize])
+        self.agenda.post.read(index, self.agenda.post.inbox(index))
     }
 
     #[inline]
     fn actor(&self, index: Index, kind: Transition) -> Actor {
-        let (id, last) = (self.tree[index as usize].id, self.rows[index as usize].last);
+        let (id, last) =
+            (self.tree.rows[index as usize].id, self.agenda.times[index as usize].last);
         Actor { id, place: place(index), is_atomic: true, kind, last }
     }
 
@@ -193,11 +194,8 @@ impl Fast {
         for &index in &self.imminent {
             actors.push(self.actor(index, Transition::of(true, self.input(index).len() > 0)));
         }
-        for &index in &self.agenda.post.receivers {
-            // Under Parallel DEVS, one that is due now is listed already.
-            if self.choice.is_some() || !self.rows[index as usize].next.is(self.rules.now) {
-                actors.push(self.actor(index, Transition::External));
-            }
+        for &index in self.agenda.post.receivers.iter() {
+            actors.push(self.actor(index, Transition::External));
         }
         actors.sort_unstable_by_key(|actor| actor.id);
     }

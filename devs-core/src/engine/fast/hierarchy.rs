@@ -3,17 +3,18 @@
 //! An atomic model has an outlet for each output. A dynamic model and the root of an island have
 //! those, and after them one for each input.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::mem::take;
 use std::sync::Arc;
 
 use super::island::Survey;
-use super::{CoupledRow, Fast, TreeRow, coupled, coupled_mut};
+use super::{CoupledRow, Fast, TreeRow};
 use crate::engine::component::ComponentKind;
 use crate::mail::{Inbox, Island, Route, Spot};
-use crate::model::{Body, LikeModels, Part, PartRef, Parts, StepRow, Timing};
+use crate::model::{Body, LikeModels, Part, PartRef, Parts, StepRow, TimesRow, Timing};
 use crate::port::{ComponentId, Interface};
-use crate::table::{Index, NONE, grow_to, put};
+use crate::table::{Index, IndexList, NONE, put};
 use crate::time::{PastTime, Time};
 
 /// Coupled models whose components are still to come.
@@ -65,7 +66,7 @@ impl Fast {
         while let Some((parent, parts)) = open.pop_front() {
             for (member, part) in parts.into_members() {
                 if let Body::Like(like) = part.body {
-                    let first = TreeRow { id: part.id, parent, member, coupled: None };
+                    let first = TreeRow { id: part.id, parent, member };
                     self.install_like(*like, part.interface, first, &mut outlets);
                     continue;
                 }
@@ -87,15 +88,18 @@ impl Fast {
         let (rows, tree, kinds) = (&self.rows, &self.tree, &self.kinds);
         let routes =
             Survey { rows, tree, kinds, root, statics: &statics, outlets, vertices }.compile();
-        if tree[root as usize].parent == NONE {
+        if tree.rows[root as usize].parent == NONE {
             self.agenda.post.routes = routes;
         } else {
             let island = self.agenda.post.routes.adopt(routes);
-            let inside = statics.iter().flat_map(|&index| &coupled(tree, index).children);
-            for &index in inside.chain([&root]) {
+            let members = |&index| {
+                let children = &tree.coupled(index).children;
+                (0..children.len()).map(|member| children.at(member))
+            };
+            for index in statics.iter().flat_map(members).chain([root]) {
                 self.rows[index as usize].outlets += island.outlets.start;
             }
-            coupled_mut(&mut self.tree, root).island = island;
+            self.tree.coupled_mut(root).island = island;
         }
         hosts.range(first_host..).for_each(|&(host, _)| self.open_inputs(host));
     }
@@ -109,7 +113,7 @@ impl Fast {
     }
 
     fn open_inputs(&mut self, host: Index) {
-        let interface = &coupled(&self.tree, host).wiring.interface;
+        let interface = &self.tree.coupled(host).wiring.interface;
         let first = self.rows[host as usize].outlets + interface.outputs;
         let routes = self.agenda.post.routes.outlets.slice_mut(first..first + interface.inputs);
         (0..).zip(routes).for_each(|(port, route)| *route = Route::Into { host, port }.pack());
@@ -125,31 +129,32 @@ impl Fast {
             Some(_) => timer.times(self.rules.now),
             None => (PastTime::default(), Time::INFINITY),
         };
-        let (mut kind, mut own, mut components) = (ComponentKind::Atomic, None, None);
+        let (mut kind, mut components) = (ComponentKind::Atomic, None);
         if let Some((wiring, parts)) = inside {
             self.owners.insert((wiring.scope, id), index);
             self.dynamic_models += usize::from(model.is_some());
             kind = if model.is_some() { ComponentKind::Dynamic } else { ComponentKind::Coupled };
-            let members = parts.0.iter().flatten().map(Part::count).sum::<u32>() as usize;
-            own = Some(Box::new(CoupledRow {
+            let inside = CoupledRow {
                 wiring,
-                children: Vec::with_capacity(members),
-                depth: if parent == NONE { 0 } else { coupled(&self.tree, parent).depth + 1 },
+                children: IndexList::default(),
+                depth: if parent == NONE { 0 } else { self.tree.coupled(parent).depth + 1 },
                 island: Island::default(),
                 executive: model.take(),
                 mail: Vec::new(),
                 imminent: false,
-            }));
+            };
+            self.tree.put_inside(index, inside);
             components = Some(parts);
         }
         put(&mut self.kinds, index, kind);
         let (column, slot) =
             model.map_or((NONE, 0), |model| self.columns.insert(model, interface, index));
-        put(&mut self.rows, index, StepRow { last, next, outlets: 0, column, slot });
-        put(&mut self.tree, index, TreeRow { id, parent, member, coupled: own });
-        put(&mut self.agenda.post.inboxes, index, Inbox::default());
+        put(&mut self.rows, index, StepRow { column, slot, outlets: 0 });
+        put(&mut self.agenda.times, index, TimesRow { last, next });
+        put(&mut self.tree.rows, index, TreeRow { id, parent, member });
+        put(&mut self.agenda.post.inboxes, index, Cell::default());
         if parent != NONE {
-            *grow_to(&mut coupled_mut(&mut self.tree, parent).children, member) = index;
+            self.tree.coupled_mut(parent).children.set(member, index..index + 1);
         }
         self.agenda.queue.expect(self.rows.len());
         self.enqueue(index, next);
@@ -161,7 +166,7 @@ impl Fast {
         &mut self,
         like: LikeModels,
         interface: Arc<Interface>,
-        TreeRow { id, parent, member, .. }: TreeRow,
+        TreeRow { id, parent, member }: TreeRow,
         outlets: &mut u32,
     ) {
         let (first, count, outputs) =
@@ -169,18 +174,18 @@ impl Fast {
         let end = (first + count) as usize;
         let (column, first_slot) = self.columns.insert_many(like.models, interface, first);
         self.kinds.resize(end, ComponentKind::Atomic);
-        self.agenda.post.inboxes.resize(end, Inbox::default());
-        coupled_mut(&mut self.tree, parent).children.extend(first..first + count);
-        self.tree.extend((0..count).map(|at| TreeRow {
+        self.agenda.post.inboxes.resize(end, Cell::default());
+        self.tree.coupled_mut(parent).children.set(member, first..first + count);
+        self.tree.rows.extend((0..count).map(|at| TreeRow {
             id: ComponentId(id.0 + u64::from(at)),
             parent,
             member: member + at,
-            coupled: None,
         }));
         self.agenda.queue.expect(end);
         for at in 0..count {
             let ((last, next), slot) = (like.timers.get(at).times(self.rules.now), first_slot + at);
-            self.rows.push(StepRow { last, next, outlets: *outlets, column, slot });
+            self.rows.push(StepRow { column, slot, outlets: *outlets });
+            self.agenda.times.push(TimesRow { last, next });
             *outlets += outputs;
             self.enqueue(first + at, next);
         }
@@ -189,6 +194,7 @@ impl Fast {
     #[inline]
     pub(super) fn enqueue(&mut self, index: Index, next: Time) {
         if next == self.rules.now {
+            self.agenda.post.inboxes[index as usize].set(Inbox::EXPECTING);
             self.agenda.ready.push(index);
         } else if next.is_finite() {
             self.agenda.queue.push(next, index);
@@ -196,16 +202,16 @@ impl Fast {
     }
 
     pub(super) fn timing(&self, index: Index) -> Timing {
-        let step = &self.rows[index as usize];
+        let times = &self.agenda.times[index as usize];
         match self.kinds[index as usize] {
             ComponentKind::Coupled => Timing::UNSET,
-            _ => Timing::at(self.rules.now, step.last, step.next),
+            _ => Timing::at(self.rules.now, times.last, times.next),
         }
     }
 
     pub(super) fn children(&self, index: Index) -> Vec<(u32, Index)> {
-        let Some(own) = &self.tree[index as usize].coupled else { return Vec::new() };
-        own.wiring.members().map(|member| (member, own.children[member as usize])).collect()
+        let Some(own) = self.tree.inside(index) else { return Vec::new() };
+        own.wiring.members().map(|member| (member, own.children.at(member))).collect()
     }
 
     #[inline]
@@ -216,7 +222,7 @@ impl Fast {
                 PartRef { interface, behaviour: Some(it.models.get(row.slot)), wiring: None }
             }
             None => {
-                let CoupledRow { wiring, executive, .. } = coupled(&self.tree, index);
+                let CoupledRow { wiring, executive, .. } = self.tree.coupled(index);
                 PartRef { interface, behaviour: executive.as_deref(), wiring: Some(wiring) }
             }
         }
@@ -228,9 +234,9 @@ impl Fast {
         let (timer, own_outlets) = (self.timing(index), self.own_outlets(index));
         let interface = Arc::clone(self.interface(index));
         let (row, routes) = (&mut self.rows[index as usize], &mut self.agenda.post.routes);
-        let id = std::mem::replace(&mut self.tree[index as usize].id, ComponentId::UNSET);
-        let (mut own, first) = (self.tree[index as usize].coupled.take(), row.outlets);
-        row.next = Time::INFINITY;
+        let id = std::mem::replace(&mut self.tree.rows[index as usize].id, ComponentId::UNSET);
+        let (mut own, first) = (self.tree.take_inside(index), row.outlets);
+        self.agenda.times[index as usize].next = Time::INFINITY;
         if is_root {
             (first..first + interface.outputs).for_each(|outlet| routes.set(outlet, &[]));
             match own.as_mut().filter(|own| own.executive.is_none()) {

@@ -4,7 +4,7 @@
 //! couplings the edges. A route is a whole path through that graph. Routes to one port are ranked
 //! by their couplings, read from the receiver backward, which is the order of its bag.
 
-use super::{CoupledRow, TreeRow, coupled};
+use super::{CoupledRow, Tree};
 use crate::engine::component::ComponentKind;
 use crate::mail::{PackedRoute, Route, RouteFunction, Routes, Spot};
 use crate::model::{End, OWN, StepRow};
@@ -42,7 +42,7 @@ struct Vertex {
 /// The components of an island, as they were installed.
 pub(super) struct Survey<'a> {
     pub(super) rows: &'a [StepRow],
-    pub(super) tree: &'a [TreeRow],
+    pub(super) tree: &'a Tree,
     pub(super) kinds: &'a [ComponentKind],
     pub(super) root: Index,
     /// The static coupled models, parents first. The `outlets` of each one's row is its first vertex.
@@ -55,7 +55,7 @@ pub(super) struct Survey<'a> {
 impl Survey<'_> {
     pub(super) fn compile(&self) -> Routes {
         let mappings = self.statics.iter().flat_map(|&owner| {
-            coupled(self.tree, owner).wiring.mappings.values().map(move |it| (it.clone(), owner))
+            self.tree.coupled(owner).wiring.mappings.values().map(move |it| (it.clone(), owner))
         });
         let function = |((mapping, owner), outlet)| Some(RouteFunction { mapping, owner, outlet });
         let functions: Vec<_> = mappings.zip(self.outlets..).map(function).collect();
@@ -108,7 +108,7 @@ impl Survey<'_> {
         }
         let interface = self.interface(self.root);
         for port in 0..interface.outputs {
-            let exit = match self.tree[self.root as usize].parent {
+            let exit = match self.tree.rows[self.root as usize].parent {
                 NONE => Route::Out(Spot::new(port, 0)),
                 _ => Route::Onward { outlet: port, rank: 0 },
             };
@@ -124,11 +124,11 @@ impl Survey<'_> {
     }
 
     fn interface(&self, coupled_model: Index) -> &Interface {
-        &coupled(self.tree, coupled_model).wiring.interface
+        &self.tree.coupled(coupled_model).wiring.interface
     }
 
     fn mappings(&self, index: Index) -> u32 {
-        coupled(self.tree, index).wiring.mappings.len() as u32
+        self.tree.coupled(index).wiring.mappings.len() as u32
     }
 
     /// `mapped` counts the couplings with a function in the statics before this one.
@@ -140,7 +140,7 @@ impl Survey<'_> {
         upward: bool,
         visit: &mut impl FnMut(Feed, Drain),
     ) {
-        let CoupledRow { wiring, children, .. } = coupled(self.tree, index);
+        let CoupledRow { wiring, children, .. } = self.tree.coupled(index);
         if upward && wiring.interface.outputs == 0 {
             return;
         }
@@ -157,13 +157,13 @@ impl Survey<'_> {
             }
             let from = match link.from {
                 End { member: OWN, port } => Feed::Vertex(first_vertex + port),
-                End { member, port } => self.output(children[member as usize], port),
+                End { member, port } => self.output(children.at(member), port),
             };
             let to = match link.to {
                 End { member: OWN, port } => {
                     Drain::Vertex(first_vertex + wiring.interface.inputs + port)
                 }
-                End { member, port } => self.input(children[member as usize], port),
+                End { member, port } => self.input(children.at(member), port),
             };
             match mapping {
                 None => visit(from, to),

@@ -5,11 +5,10 @@
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
 use super::Fast;
-use super::columns::Columns;
 use crate::mail::PackedRoute;
 use crate::model::StepRow;
 use crate::schedule::{Coming, LOOK_AHEAD};
-use crate::table::{Addresses, Index, fetch, fetch_item};
+use crate::table::{Index, fetch, fetch_item};
 
 /// Up to about so many atomic models stay in the processor's cache.
 const CACHED: usize = 3000;
@@ -17,18 +16,64 @@ const CACHED: usize = 3000;
 /// A component with more outputs than this would fetch too many receivers that get nothing.
 const MOST_OUTPUTS: usize = 6;
 
-impl Columns {
-    /// Fetches ahead of a sweep whose components change columns often. A column fetches only its own.
-    #[inline(always)]
-    pub(super) fn fetch_ahead(&self, rows: &[StepRow], list: &[Index]) {
-        if let Some(&near) = list.get(16) {
-            let row = &rows[near as usize];
-            self.rows[row.column as usize].addresses.fetch_start(row.slot);
-        }
-    }
+/// A sweep over scattered components fetches so many at a time.
+const PORTION: usize = 16;
+
+/// Where they lie close together, the columns fetch ahead by themselves for so many.
+const STREAM: usize = 128;
+
+/// What a sweep does.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Work {
+    Outputs,
+    Transitions,
 }
 
 impl Fast {
+    /// Splits off what a sweep serves next, and fetches ahead of that.
+    #[inline(always)]
+    pub(super) fn portion<'a>(&self, list: &'a [Index], work: Work) -> (&'a [Index], &'a [Index]) {
+        if list.len() <= PORTION || self.is_cached() {
+            (list, &[])
+        } else {
+            self.long_portion(list, work)
+        }
+    }
+
+    #[inline(never)]
+    fn long_portion<'a>(&self, list: &'a [Index], work: Work) -> (&'a [Index], &'a [Index]) {
+        if list[0].abs_diff(list[PORTION]) as usize <= 2 * PORTION {
+            return list.split_at(list.len().min(STREAM));
+        }
+        let (portion, rest) = list.split_at(PORTION);
+        let (post, mut coming) = (&self.agenda.post, rest.chunks(PORTION));
+        let [near, far] = [(); 2].map(|()| coming.next().unwrap_or_default());
+        for &index in near {
+            let row = &self.rows[index as usize];
+            self.columns.rows[row.column as usize].addresses.fetch_start(row.slot);
+            match work {
+                Work::Outputs => fetch_item(&post.routes.outlets.items, row.outlets),
+                Work::Transitions => {
+                    fetch_item(&self.agenda.times, index);
+                    post.fetch_latest_delivery(index);
+                }
+            }
+        }
+        far.iter().for_each(|&index| fetch_item(&self.rows, index));
+        if work == Work::Outputs {
+            portion
+                .iter()
+                .for_each(|&index| post.fetch_fan_outs(self.rows[index as usize].outlets));
+        }
+        (portion, rest)
+    }
+
+    /// Coupled models make the tables large, but take no room in the cache.
+    #[inline(always)]
+    fn is_cached(&self) -> bool {
+        self.rows.len() - self.owners.len() <= CACHED
+    }
+
     #[inline(always)]
     pub(super) fn prefetch(&self) {
         match self.agenda.queue.coming() {
@@ -37,10 +82,10 @@ impl Fast {
                 let Some(row) = self.rows.get(index as usize) else { return };
                 let Some(column) = self.columns.rows.get(row.column as usize) else { return };
                 column.addresses.fetch_start(row.slot);
+                fetch_item(&self.agenda.times, index);
                 fetch_item(&self.agenda.post.routes.outlets.items, row.outlets);
             }
-            // Coupled models make the queue large, but take no room in the cache.
-            Coming::Several(_) if self.rows.len() - self.owners.len() <= CACHED => {}
+            Coming::Several(_) if self.is_cached() => {}
             Coming::Several(coming) => self.prefetch_chains(coming),
         }
     }
@@ -58,10 +103,11 @@ impl Fast {
 
     #[inline(always)]
     fn fetch_row(&self, index: Index) {
-        if (index as usize) < self.rows.len() {
-            Addresses::of(&self.rows).fetch_both_ends(index);
+        if let Some(row) = self.rows.get(index as usize) {
+            fetch(row);
+            fetch_item(&self.agenda.times, index);
+            fetch_item(&self.agenda.post.inboxes, index);
         }
-        self.agenda.post.inboxes.get(index as usize).into_iter().for_each(fetch);
     }
 
     #[inline(always)]

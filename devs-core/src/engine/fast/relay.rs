@@ -1,20 +1,14 @@
 //! Passes on the messages whose routes do not end at an atomic component, and compiles the
 //! couplings of dynamic models.
 
-use super::{CoupledRow, Fast, TOP, TreeRow, coupled, coupled_mut};
+use super::tree::ExecutiveDelivery;
+use super::{CoupledRow, Fast, TOP, TreeRow};
 use crate::engine::component::ComponentKind;
 use crate::error::Error;
 use crate::mail::{Delivery, MessageId, Outbox, Route, RouteFunction, Spot};
 use crate::model::{End, OWN, OrderedLink, Watch};
 use crate::port::{Direction, PortMessage, too_many_messages};
 use crate::table::Index;
-
-/// A message for a dynamic model's own state: on its own input, or on a port that it observes.
-#[derive(Clone, Copy)]
-pub(super) struct ExecutiveDelivery {
-    pub(super) watch: Watch,
-    pub(super) message: MessageId,
-}
 
 /// The rank of a dynamic model's coupling. Those with the highest differ only in their messages' ways.
 fn rank(coupling: &OrderedLink) -> u32 {
@@ -66,7 +60,7 @@ impl Fast {
                 post.departed.push(Delivery { spot, message, previous: post.departed.len() as u32 })
             }
             Route::Into { host, port } => {
-                if coupled(&self.tree, host).wiring.has_port(Direction::Input, port) {
+                if self.tree.coupled(host).wiring.has_port(Direction::Input, port) {
                     let end = End { member: OWN, port };
                     self.notify(host, Watch { end, direction: Direction::Input }, message);
                     self.cross(host, end, message)?;
@@ -83,9 +77,9 @@ impl Fast {
 
     /// Carries a message on from an output of a dynamic model's component.
     fn leave(&mut self, sender: Index, port: u32, message: MessageId) -> Result<(), Error> {
-        let TreeRow { parent: host, member, .. } = self.tree[sender as usize];
+        let TreeRow { parent: host, member, .. } = self.tree.rows[sender as usize];
         let watch = Watch { end: End { member, port }, direction: Direction::Output };
-        if coupled(&self.tree, host).wiring.observes(watch) {
+        if self.tree.coupled(host).wiring.observes(watch) {
             self.notify(host, watch, message);
         }
         self.cross(host, watch.end, message)
@@ -93,7 +87,7 @@ impl Fast {
 
     /// Carries a message along the couplings of a dynamic model that start at a port.
     fn cross(&mut self, host: Index, from: End, before: MessageId) -> Result<(), Error> {
-        let wiring = &coupled(&self.tree, host).wiring;
+        let wiring = &self.tree.coupled(host).wiring;
         let mut observed = Vec::new();
         for coupling in wiring.couplings_from(from) {
             let mapped = match coupling.mapping {
@@ -122,8 +116,8 @@ impl Fast {
         {
             return;
         }
-        let TreeRow { parent: host, member, .. } = self.tree[sender as usize];
-        let (wiring, from) = (&coupled(&self.tree, host).wiring, End { member, port });
+        let TreeRow { parent: host, member, .. } = self.tree.rows[sender as usize];
+        let (wiring, from) = (&self.tree.coupled(host).wiring, End { member, port });
         let routes = wiring.couplings_from(from).map(|coupling| {
             let is_plain = coupling.mapping.is_none()
                 && rank(&coupling) < u32::MAX
@@ -140,7 +134,7 @@ impl Fast {
     fn route_to(&self, host: Index, End { member, port }: End) -> Route {
         match member {
             OWN => Route::Onward { outlet: self.rows[host as usize].outlets + port, rank: 0 },
-            _ => self.entrance(coupled(&self.tree, host).children[member as usize], port),
+            _ => self.entrance(self.tree.coupled(host).children.at(member), port),
         }
     }
 
@@ -168,7 +162,7 @@ impl Fast {
     }
 
     fn notify(&mut self, host: Index, watch: Watch, message: MessageId) {
-        let own = coupled_mut(&mut self.tree, host);
+        let own = self.tree.coupled_mut(host);
         if own.mail.is_empty() && !own.imminent {
             self.executives.push(host);
         }
@@ -183,7 +177,7 @@ impl Fast {
         outbox: Result<Outbox, Error>,
     ) -> Result<(), Error> {
         let outbox = outbox.map_err(|error| self.blame(index, error))?;
-        let (own, post) = (self.tree[index as usize].coupled.as_deref(), &mut self.agenda.post);
+        let (own, post) = (self.tree.inside(index), &mut self.agenda.post);
         let first = self.rows[index as usize].outlets;
         for sent in outbox.messages {
             if own.is_none_or(|own| own.wiring.has_port(Direction::Output, sent.port)) {
@@ -194,17 +188,17 @@ impl Fast {
             }
         }
         for (address, content) in outbox.direct {
-            let CoupledRow { wiring, children, .. } = coupled(&self.tree, index);
+            let CoupledRow { wiring, children, .. } = self.tree.coupled(index);
             let End { member, port } =
                 wiring.recipient(address).map_err(|error| self.blame(index, error))?;
-            self.hand_in(children[member as usize], PortMessage { port, content });
+            self.hand_in(children.at(member), PortMessage { port, content });
         }
         Ok(())
     }
 
     /// A dynamic model's mail in order: its own input, then what it observes, component by component.
     pub(super) fn sorted_mail(&self, host: Index) -> Vec<ExecutiveDelivery> {
-        let CoupledRow { wiring, mail, .. } = coupled(&self.tree, host);
+        let CoupledRow { wiring, mail, .. } = self.tree.coupled(host);
         let key = |ExecutiveDelivery { watch, .. }: &ExecutiveDelivery| {
             (wiring.serial(watch.end.member), watch.direction, watch.end.port)
         };

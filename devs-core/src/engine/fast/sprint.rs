@@ -39,16 +39,20 @@ impl Fast {
                     *current = index;
                     context.move_to(self.rules.now);
                     self.agenda.post.clear();
-                    let row = &mut self.rows[index as usize];
-                    let column = &mut self.columns.rows[row.column as usize].models;
-                    let has_acted =
-                        !goal.is_observed && column.act(row, &mut self.agenda, context, index);
+                    let row = &self.rows[index as usize];
+                    let has_acted = if goal.is_observed {
+                        self.log_output(index, context);
+                        false
+                    } else {
+                        let column = &mut self.columns.rows[row.column as usize];
+                        column.models.act(index, row, &mut self.agenda, context)
+                    };
                     if context.failed() {
                         break;
                     }
                     if has_acted {
                         1 + self.serve_receivers(context, current)
-                    } else if self.needs_the_run_for(index, goal, context)? {
+                    } else if self.needs_the_run_for(index, goal)? {
                         return Ok(Halt::Collected);
                     } else {
                         self.make_transitions(context, current)
@@ -83,11 +87,10 @@ impl Fast {
         loop {
             let (now, index) = self.agenda.queue.take_lone(horizon)?;
             self.prefetch();
-            let row = &self.rows[index as usize];
-            if row.next.is(now) {
+            if self.agenda.times[index as usize].next.is(now) {
                 self.rules.now = now;
                 clock.move_on(now);
-                if !row.is_atomic() {
+                if !self.rows[index as usize].is_atomic() {
                     push_rarely(&mut self.agenda.ready, index);
                     return None;
                 }
@@ -122,18 +125,11 @@ impl Fast {
 
     /// Makes a lone step that is not plain a step like any other.
     #[inline(never)]
-    fn needs_the_run_for(
-        &mut self,
-        lone: Index,
-        goal: &Goal,
-        context: &Context,
-    ) -> Result<bool, Error> {
+    fn needs_the_run_for(&mut self, lone: Index, goal: &Goal) -> Result<bool, Error> {
+        self.agenda.post.expect(lone);
         self.imminent.clear();
         self.imminent.push(lone);
-        if goal.is_observed {
-            self.log_output(lone, context);
-        }
-        Ok(context.failed() || self.agenda.post.is_unusual() && self.needs_the_run(goal)?)
+        Ok(self.agenda.post.is_unusual() && self.needs_the_run(goal)?)
     }
 
     /// Finishes collecting. The run itself sees to observers, recorded output and dynamic models.

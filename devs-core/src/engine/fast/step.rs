@@ -1,12 +1,16 @@
 //! The phases of a step.
 
-use super::{Fast, coupled, coupled_mut};
+use super::Fast;
+use super::prefetch::Work;
 use crate::error::{Context, Error};
 use crate::mail::{Inbox, Outbox, RawOutputs, Sink};
-use crate::model::{Column, Sweep};
+use crate::model::{Agenda, Column, Sweep};
 use crate::schedule::SHORT;
 use crate::table::Index;
 use crate::time::Time;
+
+/// Up to so many receivers are served one by one, which spares setting up a sweep.
+const FEW: usize = 4;
 
 impl Fast {
     #[inline(always)]
@@ -20,7 +24,7 @@ impl Fast {
         if self.agenda.queue.is_bloated() {
             self.requeue();
         }
-        self.agenda.queue.least(|index| self.rows[index as usize].next)
+        self.agenda.queue.least(|index| self.agenda.times[index as usize].next)
     }
 
     /// Whether, under Classic DEVS, imminent components are waiting for their turn.
@@ -33,14 +37,14 @@ impl Fast {
     pub(super) fn check_ready(&mut self) {
         self.ready_needs_check = false;
         let ready = &mut self.agenda.ready;
-        ready.retain(|&index| self.rows[index as usize].next == self.rules.now);
+        ready.retain(|&index| self.agenda.times[index as usize].next == self.rules.now);
         self.sorter.sort(ready, self.rows.len());
     }
 
     /// Sheds the queue's stale tree.
     #[cold]
     fn requeue(&mut self) {
-        let timers = (0..).zip(&self.rows).map(|(index, row)| (row.next, index));
+        let timers = (0..).zip(&self.agenda.times).map(|(index, row)| (row.next, index));
         self.agenda.queue.refill(self.rules.now, timers);
     }
 
@@ -55,7 +59,8 @@ impl Fast {
         }
         let ready = self.imminent.len();
         self.agenda.queue.take(now, |index| {
-            if self.rows[index as usize].next.is(now) {
+            if self.agenda.times[index as usize].next.is(now) {
+                self.agenda.post.inboxes[index as usize].set(Inbox::EXPECTING);
                 self.imminent.push(index);
             }
         });
@@ -78,7 +83,7 @@ impl Fast {
             if self.rows[index as usize].is_atomic() {
                 return true;
             }
-            coupled_mut(&mut self.tree, index).imminent = true;
+            self.tree.coupled_mut(index).imminent = true;
             self.executives.push(index);
             false
         });
@@ -88,12 +93,13 @@ impl Fast {
     fn break_tie(&mut self) -> Result<(), Error> {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
-            self.agenda.post.inboxes[index as usize] = Inbox::default();
+            self.agenda.post.inboxes[index as usize].take();
             choice.enter(&self.tree, index);
         }
         let chosen =
             choice.choose(&self.tree).map_err(|(index, error)| self.blame(index, error))?;
 
+        self.agenda.post.inboxes[chosen as usize].set(Inbox::EXPECTING);
         self.imminent.push(chosen);
         Ok(())
     }
@@ -108,9 +114,13 @@ impl Fast {
                 self.log_output(index, context);
             }
         } else {
-            self.sweep(&imminent, context, current, |column, list, sweep| {
-                column.post_outputs(list, sweep)
-            });
+            self.sweep(
+                &imminent,
+                Work::Outputs,
+                context,
+                current,
+                |column, list, sweep, agenda| column.post_outputs(list, sweep, agenda, context),
+            );
         }
         self.imminent = imminent;
     }
@@ -128,23 +138,25 @@ impl Fast {
         });
     }
 
-    /// Hands each stretch of a list to its column, and returns the number of transitions.
+    /// Hands each stretch of a list to its column.
     #[inline(always)]
     fn sweep<'a>(
         &mut self,
-        mut list: &'a [Index],
+        list: &'a [Index],
+        work: Work,
         context: &Context,
         current: &mut Index,
-        serve: impl Fn(&mut dyn Column, &'a [Index], &mut Sweep) -> &'a [Index],
-    ) -> usize {
-        let (rows, agenda) = (&mut self.rows[..], &mut self.agenda);
-        let mut sweep = Sweep { rows, agenda, context, current, transitions: 0 };
-        while let Some(&first) = list.first().filter(|_| !context.failed()) {
-            self.columns.fetch_ahead(sweep.rows, list);
-            let column = &mut self.columns.rows[sweep.rows[first as usize].column as usize];
-            list = serve(&mut *column.models, list, &mut sweep);
+        serve: impl Fn(&mut dyn Column, &'a [Index], &mut Sweep, &mut Agenda) -> &'a [Index],
+    ) {
+        let (mut sweep, mut rest) = (Sweep { rows: &self.rows, current }, list);
+        while !rest.is_empty() && !context.failed() {
+            let mut portion;
+            (portion, rest) = self.portion(rest, work);
+            while let Some(&first) = portion.first() {
+                let column = &mut self.columns.rows[self.rows[first as usize].column as usize];
+                portion = serve(&mut *column.models, portion, &mut sweep, &mut self.agenda);
+            }
         }
-        sweep.transitions
     }
 
     /// Calls the output functions of the imminent dynamic models, and routes all that has been sent.
@@ -152,7 +164,7 @@ impl Fast {
     pub(super) fn finish_collecting(&mut self) -> Result<(), Error> {
         for position in 0..self.executives.len() {
             let host = self.executives[position];
-            let own = coupled(&self.tree, host);
+            let own = self.tree.coupled(host);
             let outbox = Outbox::fill(&own.wiring.interface, self.rules.now, |out| {
                 own.executive.as_ref().expect("a dynamic model has a state").output(out)
             });
@@ -173,9 +185,14 @@ impl Fast {
         let mut imminent = std::mem::take(&mut self.imminent);
         // Backward, to start with what the outputs have left in the cache.
         imminent.reverse();
-        let count = self.sweep(&imminent, context, current, |column, list, sweep| {
-            column.take_turns(list, sweep, true)
-        });
+        let count = imminent.len();
+        self.sweep(
+            &imminent,
+            Work::Transitions,
+            context,
+            current,
+            |column, list, sweep, agenda| column.act_along(list, sweep, agenda, context),
+        );
         self.imminent = imminent;
         if context.failed() {
             return count;
@@ -189,40 +206,36 @@ impl Fast {
     /// Makes the external transitions, and returns their number.
     #[inline(always)]
     pub(super) fn serve_receivers(&mut self, context: &Context, current: &mut Index) -> usize {
-        let count = match self.agenda.post.receivers[..] {
-            [] => 0,
-            [only] => self.serve(only, context, current),
-            _ => self.serve_many(context, current),
-        };
+        let count = self.agenda.post.receivers.len();
+        if count <= FEW {
+            for position in 0..count {
+                let index = self.agenda.post.receivers[position];
+                *current = index;
+                let row = &self.rows[index as usize];
+                let column = &mut self.columns.rows[row.column as usize];
+                column.models.receive(index, row.slot, &mut self.agenda, context);
+                if context.failed() {
+                    break;
+                }
+            }
+        } else {
+            self.serve_many(context, current);
+        }
         self.agenda.post.receivers.clear();
         count
     }
 
     #[inline(never)]
-    fn serve_many(&mut self, context: &Context, current: &mut Index) -> usize {
+    fn serve_many(&mut self, context: &Context, current: &mut Index) {
         let receivers = std::mem::take(&mut self.agenda.post.receivers);
-        let count = self.sweep(&receivers, context, current, |column, list, sweep| {
-            column.take_turns(list, sweep, false)
-        });
-        self.agenda.post.receivers = receivers;
-        count
-    }
-
-    #[inline(always)]
-    fn serve(&mut self, index: Index, context: &Context, current: &mut Index) -> usize {
-        // An imminent receiver has had its turn, which emptied its inbox.
-        if self.agenda.post.inboxes[index as usize].count() == 0 {
-            return 0;
-        }
-        *current = index;
-        let row = &mut self.rows[index as usize];
-        self.columns.rows[row.column as usize].models.receive(
-            row,
-            &mut self.agenda,
+        self.sweep(
+            &receivers,
+            Work::Transitions,
             context,
-            index,
+            current,
+            |column, list, sweep, agenda| column.receive_along(list, sweep, agenda, context),
         );
-        1
+        self.agenda.post.receivers = receivers;
     }
 
     /// Under Classic DEVS, a transition of any kind ends a component's wait for its turn.
@@ -231,7 +244,7 @@ impl Fast {
         if let Some(choice) = &mut self.choice {
             self.imminent
                 .iter()
-                .chain(&self.agenda.post.receivers)
+                .chain(&*self.agenda.post.receivers)
                 .for_each(|&index| choice.leave(index, false));
         }
     }

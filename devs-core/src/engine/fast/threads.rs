@@ -12,7 +12,7 @@ use super::Fast;
 use super::columns::Columns;
 use crate::engine::executor::Goal;
 use crate::error::{Context, Error, ErrorKind, catch_panic};
-use crate::mail::{Inbox, Outbox, RawInputs};
+use crate::mail::{Outbox, RawInputs};
 use crate::model::{Behaviour, StepRow};
 use crate::port::Interface;
 use crate::table::Index;
@@ -205,7 +205,7 @@ impl Fast {
         let indices: Vec<_> = acting.iter().map(|actor| actor.place.0 as Index).collect();
         let post = &self.agenda.post;
         let calls = acting.iter().zip(&indices).map(|(actor, &index)| {
-            let input: Vec<_> = post.read(index, post.inboxes[index as usize]).messages().collect();
+            let input: Vec<_> = post.read(index, post.inbox(index)).messages().collect();
             (actor.kind, actor.last, input)
         });
         let mut jobs: Vec<_> =
@@ -224,11 +224,9 @@ impl Fast {
         let (advances, took) = self.workers.as_ref().map(run).unwrap_or_default();
         self.agenda.post.receivers.clear();
         for (index, advance) in indices.into_iter().zip(advances) {
-            self.agenda.post.inboxes[index as usize] = Inbox::default();
-            let row = &mut self.rows[index as usize];
             advance
                 .and_then(|advance| {
-                    catch_panic(|| self.agenda.reschedule(row, index, now, advance))
+                    catch_panic(|| self.agenda.turns().reschedule(index, now, advance))
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

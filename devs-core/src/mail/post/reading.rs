@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Delivery, Inbox, Post};
 use crate::mail::route::Spot;
 use crate::port::PortMessage;
-use crate::table::Index;
+use crate::table::{Index, fetch_item};
 
 /// Up to so many deliveries are put in order one by one.
 const FEW: usize = 16;
@@ -61,14 +61,24 @@ pub(crate) struct InboxRef<'a> {
 }
 
 impl Post {
-    /// Empties an inbox, and makes room to order its input.
+    /// Whether there is room to order the input of an inbox.
     #[inline(always)]
-    pub(crate) fn take_inbox(&mut self, index: Index) -> Inbox {
-        let inbox = std::mem::take(&mut self.inboxes[index as usize]);
-        if inbox.count() as usize > self.bag.len() {
+    pub(crate) fn has_bag_for(&self, inbox: Inbox) -> bool {
+        inbox.count() as usize <= self.bag.len()
+    }
+
+    /// Makes that room for a component.
+    #[inline(always)]
+    pub(crate) fn make_bag(&mut self, index: Index) {
+        let inbox = self.inbox(index);
+        if !self.has_bag_for(inbox) {
             self.grow_bag(inbox.count() as usize);
         }
-        inbox
+    }
+
+    #[inline(always)]
+    pub(crate) fn inbox(&self, index: Index) -> Inbox {
+        self.inboxes[index as usize].get()
     }
 
     #[cold]
@@ -77,15 +87,15 @@ impl Post {
         self.bag.resize(len, Cell::default());
     }
 
-    /// Only one at a time can be read, after [`Self::take_inbox`].
+    /// Only one at a time can be read, after [`Self::make_bag`].
     #[inline(always)]
     pub(crate) fn read(&self, index: Index, inbox: Inbox) -> InboxRef<'_> {
         InboxRef { post: self, index, inbox, is_gathered: Cell::new(false) }
     }
 
     #[inline(always)]
-    pub(crate) fn latest_delivery(&self, index: Index) -> Option<&Cell<Delivery>> {
-        self.deliveries.get((self.inboxes[index as usize].latest() as usize).wrapping_sub(1))
+    pub(crate) fn fetch_latest_delivery(&self, index: Index) {
+        fetch_item(&self.deliveries, self.inbox(index).latest.saturating_sub(1));
     }
 
     /// Makes room to order the input of any component.
@@ -103,20 +113,15 @@ impl<'a> InboxRef<'a> {
         self.inbox.count() as usize
     }
 
-    /// Its delivery, if it has just one.
+    /// Its latest delivery that was no broadcast.
     #[inline(always)]
-    pub(crate) fn only(&self) -> Option<&'a Cell<Delivery>> {
-        self.post.deliveries.get(self.inbox.only())
+    pub(crate) fn latest(&self) -> Option<Delivery> {
+        self.post.deliveries.get((self.inbox.latest as usize).wrapping_sub(1)).map(Cell::get)
     }
 
     /// All deliveries, in the order of the bags.
     #[inline(always)]
     pub(crate) fn ordered(&self) -> &'a [Cell<Delivery>] {
-        self.only().map_or_else(|| self.gathered(), std::slice::from_ref)
-    }
-
-    #[inline(always)]
-    fn gathered(&self) -> &'a [Cell<Delivery>] {
         let bag = &self.post.bag[..self.len()];
         if !self.is_gathered.replace(true) && !self.copy_into(bag) {
             self.order(bag);
@@ -127,9 +132,10 @@ impl<'a> InboxRef<'a> {
     /// Copies the list, which runs backward. Returns whether that fills the bag, with rising spots.
     #[inline(always)]
     fn copy_into(&self, bag: &[Cell<Delivery>]) -> bool {
-        let (mut link, mut later, mut rise) = (self.inbox.latest(), Spot::new(u32::MAX, 0), true);
+        let (mut link, mut later, mut rise) = (self.inbox.latest, Spot::new(u32::MAX, 0), true);
+        let deliveries = &self.post.deliveries[..];
         for room in bag.iter().rev() {
-            let Some(delivery) = self.post.deliveries.get((link as usize).wrapping_sub(1)) else {
+            let Some(delivery) = deliveries.get((link as usize).wrapping_sub(1)) else {
                 return false;
             };
             let delivery = delivery.get();
@@ -162,7 +168,7 @@ impl<'a> InboxRef<'a> {
         let sorting = &mut *self.post.sorting.borrow_mut();
         sorting.gathered.clear();
         // Each delivery links to an earlier one than the next does, which keeps a sender's order.
-        sorting.gathered.extend(walk(&self.post.deliveries, self.inbox.latest()));
+        sorting.gathered.extend(walk(&self.post.deliveries, self.inbox.latest));
         if self.inbox.has_broadcast() {
             sorting.spread_broadcasts(self.post);
             sorting.gathered.extend(walk(&sorting.deliveries, sorting.latest[self.index as usize]));

@@ -8,13 +8,10 @@ use std::sync::Arc;
 
 use super::{Behaviour, Transition};
 use crate::error::Context;
-use crate::mail::{Inbox, Post, RawInputs, RawOutputs, Sink};
-use crate::model::agenda::{Agenda, StepRow};
+use crate::mail::{RawInputs, RawOutputs, Sink};
+use crate::model::agenda::{Agenda, StepRow, Turns};
 use crate::port::Interface;
-use crate::table::{Addresses, Index, fetch, fetch_item};
-
-/// How many places ahead in a list a model is fetched into the cache. Its row comes twice as far ahead.
-const AHEAD: usize = 16;
+use crate::table::{AHEAD, Addresses, Index, fetch_beyond};
 
 /// Gives every [`Behaviour`] its kind of column.
 pub trait InColumn {
@@ -30,13 +27,40 @@ impl<B: Behaviour> InColumn for B {
 
 /// What the turns of a list of components work on.
 pub struct Sweep<'a> {
-    pub(crate) rows: &'a mut [StepRow],
-    pub(crate) agenda: &'a mut Agenda,
-    pub(crate) context: &'a Context,
+    pub(crate) rows: &'a [StepRow],
     /// The component to blame for a failure.
     pub(crate) current: &'a mut Index,
-    /// The number of transitions made.
-    pub(crate) transitions: usize,
+}
+
+impl Sweep<'_> {
+    /// Serves the components of a list, from the first for as long as they share its column and
+    /// `serve` returns true. It returns the rest.
+    #[inline(always)]
+    fn along<'a>(
+        &mut self,
+        list: &'a [Index],
+        context: &Context,
+        mut serve: impl FnMut(Index, &StepRow) -> bool,
+    ) -> &'a [Index] {
+        let (rows, current) = (self.rows, &mut *self.current);
+        let column = rows[list[0] as usize].column;
+        let mut rest = list.iter();
+        while let Some(&index) = rest.as_slice().first() {
+            let row = &rows[index as usize];
+            if row.column != column {
+                break;
+            }
+            *current = index;
+            if !serve(index, row) {
+                break;
+            }
+            if context.failed() {
+                return &[];
+            }
+            rest.next();
+        }
+        rest.as_slice()
+    }
 }
 
 /// Models of one type that have the same ports. A model's position is its *slot*.
@@ -65,27 +89,36 @@ pub trait Column: Any + Send {
 
     /// Posts the output of the only imminent component. If the step is a plain one, it also makes the
     /// internal transition, and returns true.
-    fn act(
-        &mut self,
-        row: &mut StepRow,
-        agenda: &mut Agenda,
-        context: &Context,
-        index: Index,
-    ) -> bool;
+    fn act(&mut self, index: Index, row: &StepRow, agenda: &mut Agenda, context: &Context) -> bool;
 
     /// Makes the external transition of a component that has input.
-    fn receive(&mut self, row: &mut StepRow, agenda: &mut Agenda, context: &Context, index: Index);
+    fn receive(&mut self, index: Index, slot: u32, agenda: &mut Agenda, context: &Context);
 
-    /// Posts the outputs of the components in a list, from the first for as long as they are in this
-    /// column. It returns the rest of the list.
-    fn post_outputs<'a>(&self, list: &'a [Index], sweep: &mut Sweep) -> &'a [Index];
+    /// Posts the outputs of the components [along](Sweep::along) a list.
+    fn post_outputs<'a>(
+        &self,
+        list: &'a [Index],
+        sweep: &mut Sweep,
+        agenda: &mut Agenda,
+        context: &Context,
+    ) -> &'a [Index];
 
-    /// The same for their transitions.
-    fn take_turns<'a>(
+    /// Makes the transitions of the imminent components along a list.
+    fn act_along<'a>(
         &mut self,
         list: &'a [Index],
         sweep: &mut Sweep,
-        imminent: bool,
+        agenda: &mut Agenda,
+        context: &Context,
+    ) -> &'a [Index];
+
+    /// Makes those of the receivers along a list.
+    fn receive_along<'a>(
+        &mut self,
+        list: &'a [Index],
+        sweep: &mut Sweep,
+        agenda: &mut Agenda,
+        context: &Context,
     ) -> &'a [Index];
 }
 
@@ -139,152 +172,114 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         Box::new(self.models.swap_remove(slot as usize))
     }
 
-    fn act(
-        &mut self,
-        row: &mut StepRow,
-        agenda: &mut Agenda,
-        context: &Context,
-        index: Index,
-    ) -> bool {
+    fn act(&mut self, index: Index, row: &StepRow, agenda: &mut Agenda, context: &Context) -> bool {
         let (model, interface) = (&mut self.models[row.slot as usize], &*self.interface);
-        post_output(model, interface, row, &mut agenda.post, context);
-        let is_unusual = agenda.post.is_unusual();
-        let inbox = &mut agenda.post.inboxes[index as usize];
-        if inbox.count() > 0 || is_unusual || context.failed() {
+        let sink = Sink::Post(&mut agenda.post, row.outlets);
+        model.output(RawOutputs { interface, context, sink });
+        if agenda.post.is_unusual() || context.failed() || agenda.post.inbox(index).count() > 0 {
             return false;
         }
-        *inbox = Inbox::default();
-        let (now, inputs) = (context.now(), RawInputs::listed(interface, context, &[]));
-        let advance =
-            model.transition(Transition::Internal, row.last.saturating_elapsed(now), &inputs);
-        agenda.reschedule(row, index, now, advance);
+        take_turn(model, Transition::Internal, interface, index, &mut agenda.turns(), context);
         true
     }
 
-    fn receive(&mut self, row: &mut StepRow, agenda: &mut Agenda, context: &Context, index: Index) {
-        let model = &mut self.models[row.slot as usize];
-        let (now, inbox) = (context.now(), agenda.post.take_inbox(index));
-        let inputs = RawInputs::posted(&self.interface, context, agenda.post.read(index, inbox));
-        let advance = model.transition(Transition::External, row.last.elapsed(now), &inputs);
-        agenda.reschedule(row, index, now, advance);
-    }
-
-    fn post_outputs<'a>(&self, mut list: &'a [Index], sweep: &mut Sweep) -> &'a [Index] {
-        let (rows, context) = (&*sweep.rows, sweep.context);
-        outputs(
-            &self.models,
+    fn receive(&mut self, index: Index, slot: u32, agenda: &mut Agenda, context: &Context) {
+        let model = &mut self.models[slot as usize];
+        agenda.post.make_bag(index);
+        take_turn(
+            model,
+            Transition::External,
             &self.interface,
-            rows,
-            &mut list,
-            &mut sweep.agenda.post,
+            index,
+            &mut agenda.turns(),
             context,
-            sweep.current,
         );
-        list
     }
 
-    fn take_turns<'a>(
-        &mut self,
-        mut list: &'a [Index],
+    fn post_outputs<'a>(
+        &self,
+        list: &'a [Index],
         sweep: &mut Sweep,
-        imminent: bool,
+        agenda: &mut Agenda,
+        context: &Context,
     ) -> &'a [Index] {
-        sweep.transitions += turns(
-            &mut self.models,
-            &self.interface,
-            sweep.rows,
-            &mut list,
-            sweep.agenda,
-            sweep.context,
-            sweep.current,
-            imminent,
-        );
-        list
+        let (models, interface) = (&self.models[..], &*self.interface);
+        sweep.along(list, context, |_, row| {
+            let (model, sink) =
+                (&models[row.slot as usize], Sink::Post(&mut agenda.post, row.outlets));
+            fetch_beyond(model, AHEAD);
+            model.output(RawOutputs { interface, context, sink });
+            true
+        })
     }
-}
 
-#[inline]
-fn outputs<B: Behaviour>(
-    models: &[B],
-    interface: &Interface,
-    rows: &[StepRow],
-    list: &mut &[Index],
-    post: &mut Post,
-    context: &Context,
-    current: &mut Index,
-) {
-    let column = rows[list[0] as usize].column;
-    while let [index, ref rest @ ..] = **list {
-        let row = &rows[index as usize];
-        if row.column != column || context.failed() {
-            break;
-        }
-        fetch_ahead(models, rows, rest);
-        (*current, *list) = (index, rest);
-        post_output(&models[row.slot as usize], interface, row, post, context);
-    }
-}
-
-#[inline]
-fn turns<B: Behaviour>(
-    models: &mut [B],
-    interface: &Interface,
-    rows: &mut [StepRow],
-    list: &mut &[Index],
-    agenda: &mut Agenda,
-    context: &Context,
-    current: &mut Index,
-    imminent: bool,
-) -> usize {
-    let (column, now, mut count) = (rows[list[0] as usize].column, context.now(), 0);
-    while let [index, ref rest @ ..] = **list {
-        let coming = fetch_ahead(models, rows, rest);
-        if !imminent {
-            coming.and_then(|index| agenda.post.latest_delivery(index)).into_iter().for_each(fetch);
-        }
-        let row = &mut rows[index as usize];
-        if row.column != column || context.failed() {
-            break;
-        }
-        *list = rest;
-        // An imminent receiver has had its turn, which emptied its inbox.
-        if !imminent && agenda.post.inboxes[index as usize].count() == 0 {
-            continue;
-        }
-        (*current, count) = (index, count + 1);
-        let (model, inbox) = (&mut models[row.slot as usize], agenda.post.take_inbox(index));
-        let advance = if inbox.count() == 0 {
-            let inputs = RawInputs::listed(interface, context, &[]);
-            model.transition(Transition::Internal, row.last.saturating_elapsed(now), &inputs)
-        } else {
-            let inputs = RawInputs::posted(interface, context, agenda.post.read(index, inbox));
-            if imminent {
-                model.transition(Transition::Confluent, row.last.saturating_elapsed(now), &inputs)
+    fn act_along<'a>(
+        &mut self,
+        list: &'a [Index],
+        sweep: &mut Sweep,
+        agenda: &mut Agenda,
+        context: &Context,
+    ) -> &'a [Index] {
+        agenda.post.make_bag(list[0]);
+        let (models, interface, mut turns) =
+            (&mut self.models[..], &*self.interface, agenda.turns());
+        sweep.along(list, context, |index, row| {
+            let (model, inbox) =
+                (&mut models[row.slot as usize], turns.inboxes[index as usize].get());
+            fetch_beyond(model, -AHEAD);
+            fetch_beyond(&turns.times[index as usize], -AHEAD);
+            if inbox.count() == 0 {
+                take_turn(model, Transition::Internal, interface, index, &mut turns, context);
+            } else if turns.post.has_bag_for(inbox) {
+                take_turn(model, Transition::Confluent, interface, index, &mut turns, context);
             } else {
-                model.transition(Transition::External, row.last.elapsed(now), &inputs)
+                return false;
             }
-        };
-        agenda.reschedule(row, index, now, advance);
+            true
+        })
     }
-    count
+
+    fn receive_along<'a>(
+        &mut self,
+        list: &'a [Index],
+        sweep: &mut Sweep,
+        agenda: &mut Agenda,
+        context: &Context,
+    ) -> &'a [Index] {
+        agenda.post.make_bag(list[0]);
+        let (models, interface, mut turns) =
+            (&mut self.models[..], &*self.interface, agenda.turns());
+        sweep.along(list, context, |index, row| {
+            let (model, inbox) =
+                (&mut models[row.slot as usize], turns.inboxes[index as usize].get());
+            fetch_beyond(model, AHEAD);
+            fetch_beyond(&turns.times[index as usize], AHEAD);
+            let has_bag = turns.post.has_bag_for(inbox);
+            if has_bag {
+                take_turn(model, Transition::External, interface, index, &mut turns, context);
+            }
+            has_bag
+        })
+    }
 }
 
 #[inline(always)]
-fn post_output(
-    model: &impl Behaviour,
+fn take_turn(
+    model: &mut impl Behaviour,
+    kind: Transition,
     interface: &Interface,
-    row: &StepRow,
-    post: &mut Post,
+    index: Index,
+    turns: &mut Turns,
     context: &Context,
 ) {
-    model.output(RawOutputs { interface, context, sink: Sink::Post(post, row.outlets) });
-}
-
-/// Fetches ahead of a sweep, and returns the component whose model it has fetched.
-#[inline(always)]
-fn fetch_ahead<B>(models: &[B], rows: &[StepRow], coming: &[Index]) -> Option<Index> {
-    let (&far, &near) = (coming.get(2 * AHEAD)?, coming.get(AHEAD)?);
-    fetch_item(rows, far);
-    fetch_item(models, rows.get(near as usize)?.slot);
-    Some(near)
+    let (now, last) = (context.now(), turns.times[index as usize].last);
+    let elapsed =
+        if kind == Transition::External { last.elapsed(now) } else { last.saturating_elapsed(now) };
+    let advance = if kind == Transition::Internal {
+        model.transition(kind, elapsed, &RawInputs::listed(interface, context, &[]))
+    } else {
+        let inbox = turns.post.read(index, turns.inboxes[index as usize].get());
+        model.transition(kind, elapsed, &RawInputs::posted(interface, context, inbox))
+    };
+    turns.reschedule(index, now, advance);
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{End, Link, OWN};
 use crate::port::Interface;
+use crate::table::grow_to;
 
 /// A new member shares an entry if its interface is among so many of the latest.
 const RECENT: usize = 8;
@@ -12,15 +13,17 @@ const RECENT: usize = 8;
 pub(super) struct FixedMembers {
     /// All names, one after another.
     names: String,
-    /// For each member, where its name ends and which of the interfaces it has.
-    members: Vec<(u32, u32)>,
+    /// For each member, where its name ends.
+    name_ends: Vec<u32>,
     interfaces: Vec<Arc<Interface>>,
+    /// Which of those each member has. It ends at the last member that has not the first.
+    choices: Vec<u32>,
 }
 
 impl FixedMembers {
     #[inline]
     pub(super) fn len(&self) -> u32 {
-        self.members.len() as u32
+        self.name_ends.len() as u32
     }
 
     /// Returns false, and keeps no name, if the names together would pass 4 GiB.
@@ -36,24 +39,24 @@ impl FixedMembers {
         if fits {
             self.names.push_str(name);
         }
-        self.members.push((self.names.len() as u32, position as u32));
+        if position > 0 {
+            *grow_to(&mut self.choices, self.name_ends.len() as u32) = position as u32;
+        }
+        self.name_ends.push(self.names.len() as u32);
         fits
     }
 
     #[inline]
     pub(super) fn name(&self, member: u32) -> Option<&str> {
-        let end = self.members.get(member as usize)?.0;
-        let start = member.checked_sub(1).map_or(0, |before| self.members[before as usize].0);
+        let end = *self.name_ends.get(member as usize)?;
+        let start = member.checked_sub(1).map_or(0, |before| self.name_ends[before as usize]);
         Some(&self.names[start as usize..end as usize])
     }
 
     #[inline]
     pub(super) fn interface(&self, member: u32) -> Option<&Arc<Interface>> {
-        match &self.interfaces[..] {
-            // Coupling like members at random then does not miss the cache.
-            [only] if member < self.len() => Some(only),
-            all => Some(&all[self.members.get(member as usize)?.1 as usize]),
-        }
+        let choice = self.choices.get(member as usize).copied().unwrap_or(0);
+        self.interfaces.get(choice as usize).filter(|_| member < self.len())
     }
 }
 

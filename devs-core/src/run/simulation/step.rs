@@ -84,7 +84,7 @@ impl Simulation {
             self.report_actors(Direction::Input)?;
         }
 
-        let mut transitions = self.engine.transition()?;
+        self.clock.count(self.engine.transition()?);
         if self.observers.any() {
             for position in 0..self.actors.len() {
                 if self.actors[position].is_atomic {
@@ -94,7 +94,7 @@ impl Simulation {
         }
         let mut needed_driver = None;
         if let Some(first) = self.engine.next_executive() {
-            needed_driver = self.restructure_all(first, &mut transitions)?;
+            needed_driver = self.restructure_all(first)?;
         }
         self.drive_actors(|driver, world, places| driver.stepped(world, places))?;
         if needed_driver.is_some() {
@@ -104,7 +104,6 @@ impl Simulation {
             self.observers
                 .tell(self.clock.now, &Event::StepEnd { top: top(&*self.engine, &self.name) })?;
         }
-        self.clock.count(transitions);
         Ok(())
     }
 
@@ -148,15 +147,12 @@ impl Simulation {
     /// Makes the transitions of the dynamic models, and strikes from the actors those that they take
     /// out. Returns the driver that a new component needs.
     #[inline(never)]
-    fn restructure_all(
-        &mut self,
-        first: Place,
-        transitions: &mut usize,
-    ) -> Result<Option<DriverFactory>, Error> {
+    fn restructure_all(&mut self, first: Place) -> Result<Option<DriverFactory>, Error> {
         let (mut next, mut needed_driver, mut returned) = (Some(first), None, HashSet::default());
         while let Some(place) = next {
             needed_driver = needed_driver.or(self.restructure(place, &mut returned)?);
-            (next, *transitions) = (self.engine.next_executive(), *transitions + 1);
+            self.clock.count_transitions(1);
+            next = self.engine.next_executive();
         }
         self.actors.retain(|actor| {
             self.engine.id(actor.place) == actor.id && !returned.contains(&actor.id)

@@ -17,8 +17,12 @@ struct Pair {
 
 impl Pair {
     fn new() -> Self {
-        let (next, timers, refills) = Default::default();
-        Self { queue: Queue::new(0), next, timers, now: Time::ZERO, refills }
+        Self::timed_from(0)
+    }
+
+    fn timed_from(first: Index) -> Self {
+        let (next, timers, refills) = (vec![Time::INFINITY; first as usize], BTreeSet::new(), 0);
+        Self { queue: Queue::new(next.len(), first), next, timers, now: Time::ZERO, refills }
     }
 
     fn add(&mut self, ticks: u128) {
@@ -77,17 +81,18 @@ proptest! {
     fn events_leave_in_the_order_of_an_ordered_set(
         mut state: u64,
         size in prop_oneof![1..64_usize, 1..500_usize, MOST_LEAVES - 20..MOST_LEAVES + 20],
+        first in 0..2_u32,
         bits in 1..32_u32,
         most_shift in 1..52_u32,
     ) {
         let delay = |state: &mut u64| {
             u128::from((draw(state) >> bits) + 1) << (draw(state) % most_shift)
         };
-        let mut pair = Pair::new();
+        let mut pair = Pair::timed_from(first);
         (0..size).for_each(|_| pair.add(delay(&mut state)));
         for step in 0..600 {
             let due = pair.step(step % 3 > 0);
-            let other = draw(&mut state) % pair.next.len() as Index;
+            let other = first + draw(&mut state) % (pair.next.len() as Index - first);
             for index in due.into_iter().take(20).chain([other]) {
                 pair.set(index, delay(&mut state));
             }
