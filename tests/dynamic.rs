@@ -2,6 +2,7 @@
 
 mod dynamic {
     mod cases;
+    mod crowds;
     mod mistakes;
     mod models;
     mod operations;

@@ -192,7 +192,21 @@ impl<T: Clone + Default> Arena<T> {
 
 #[cfg(test)]
 mod tests {
-    use super::Arena;
+    use super::{Arena, IndexList};
+
+    #[test]
+    fn an_index_list_takes_memory_only_once_its_indices_are_not_consecutive() {
+        let all = |list: &IndexList| Vec::from_iter((0..list.len()).map(|at| list.at(at)));
+        let mut list = IndexList::default();
+        list.set(0, 7..9);
+        list.set(2, 9..11);
+        assert_eq!((all(&list), list.listed.capacity()), (vec![7, 8, 9, 10], 0));
+        list.set(4, 20..22);
+        list.set(1, 3..4);
+        assert_eq!(all(&list), [7, 3, 9, 10, 20, 21]);
+        assert_eq!([list.swap_remove(5), list.swap_remove(0)], [None, Some(20)]);
+        assert_eq!(all(&list), [20, 3, 9, 10]);
+    }
 
     #[test]
     fn ranges_in_use_never_overlap_and_released_ones_are_used_again() {

@@ -132,11 +132,25 @@ impl Time {
         if self.ticks() < 1 << 53 { self.low as i64 as f64 / 1e15 } else { self.large_as_f64() }
     }
 
+    #[inline]
     fn large_as_f64(self) -> f64 {
+        // A unit is 2^15 · 5^15 ticks, and dividing one word is much the quicker.
+        if let Ok(word) = u64::try_from(self.ticks() >> 15) {
+            let whole = word / 5_u64.pow(15);
+            let fraction = self.low.wrapping_sub(whole.wrapping_mul(TICKS_PER_UNIT as u64));
+            // Its 17 or more digits do not fit a float, so there is no literal to give back.
+            if whole >= 1000 && !fraction.is_multiple_of(1000) {
+                return whole as i64 as f64 + fraction as i64 as f64 / 1e15;
+            }
+        }
+        self.any_as_f64()
+    }
+
+    #[inline(never)]
+    fn any_as_f64(self) -> f64 {
         if !self.is_finite() {
             return f64::INFINITY;
         }
-        // A unit is 2^15 · 5^15 ticks, and dividing one word is much the quicker.
         let whole = match u64::try_from(self.ticks() >> 15) {
             Ok(word) => word / 5_u64.pow(15),
             Err(_) => (self.ticks() / TICKS_PER_UNIT) as u64,

@@ -32,9 +32,16 @@ impl<'a, M: Ports> Inputs<'a, M> {
     #[inline(always)]
     fn positions(&self, ports: Range<u32>) -> Range<usize> {
         match self.only_port {
-            Some(port) => 0..usize::from(ports.contains(&port)),
+            Some(port) => 0..usize::from(port.wrapping_sub(ports.start) < ports.end - ports.start),
             None => self.raw.positions(ports),
         }
+    }
+
+    /// The number of messages on all ports, with which a model can pass over those that are seldom used.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __count(&self) -> usize {
+        self.raw.len
     }
 
     /// The first message on a port.

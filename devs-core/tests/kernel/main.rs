@@ -7,6 +7,7 @@ mod crowds;
 mod errors;
 mod inspection;
 mod layers;
+mod like_models;
 mod limits;
 mod models;
 mod running;

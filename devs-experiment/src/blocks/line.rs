@@ -103,7 +103,7 @@ impl<T> Line<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_first(&mut self) -> Option<Waiting<T>> {
         if !self.front.is_empty() {
             return self.front.pop_first().map(|entry| self.without_deadline(entry));

@@ -13,7 +13,7 @@ impl Moments {
     pub(super) fn add(&mut self, value: f64) {
         self.count += 1;
         let deviation = value - self.mean;
-        self.mean += deviation / self.count as f64;
+        self.mean += deviation / self.count.cast_signed() as f64;
         self.squares += deviation * (value - self.mean);
     }
 }

@@ -117,3 +117,27 @@ impl Columns {
         (model, moved)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Atomic, erase};
+    use crate::port::Ports;
+
+    #[derive(Debug)]
+    struct Wide(usize);
+    crate::ports!(Wide { in inputs[self.0]: () });
+    impl Atomic for Wide {}
+
+    #[test]
+    fn models_with_equal_ports_share_a_column_and_empty_columns_take_bounded_room() {
+        let mut columns = Columns::default();
+        let mut insert = |width| columns.insert(erase(Wide(width)), Wide(width).__interface(), 0);
+        assert_eq!([1, 2, 1].map(&mut insert), [(0, 0), (1, 0), (0, 1)]);
+        for width in 3..1000 {
+            let (column, slot) = columns.insert(erase(Wide(width)), Wide(width).__interface(), 0);
+            columns.remove(column, slot);
+        }
+        assert_eq!((columns.rows.len(), columns.open.len()), (KEPT + 1, KEPT));
+    }
+}

@@ -83,7 +83,7 @@ impl Executor for Fast {
     ) -> Result<(), Error> {
         let (index, post) = (place.0 as Index, &self.agenda.post);
         let row = &self.rows[index as usize];
-        let (interface, outlets) = (self.interface(index), &row.outlets);
+        let (interface, outlets) = (&**self.interface(index), &row.outlets);
         let mut visit = |port, message| visit(interface, port, post.store.any(message));
         if direction == Direction::Output {
             let sent = &post.log[post.log.partition_point(|it| it.0 < *outlets)..];

@@ -159,8 +159,10 @@ impl Simulation {
         match self.sprint(horizon, pace == Pace::OneStep)? {
             Halt::AfterStep => return Ok(true),
             Halt::Collected => {
+                // It has no input to come, so these are all the actors.
                 self.list_actors(false);
                 self.pause_collected(true)?;
+                return self.finish_step(None).map(|()| true);
             }
             Halt::BeforeStep
                 if pace == Pace::ToLastEvent

@@ -60,15 +60,10 @@ impl Simulation {
     /// Delivers input and makes the transitions, if a step has begun.
     #[inline]
     pub(super) fn second_half(&mut self) -> Result<(), Error> {
-        if let Phase::Collected { internal } = self.phase {
-            self.finish_step(internal)
-        } else {
-            Ok(())
-        }
+        if let Phase::Collected { internal } = self.phase { self.deliver(internal) } else { Ok(()) }
     }
 
-    fn finish_step(&mut self, internal: bool) -> Result<(), Error> {
-        self.phase = Phase::BetweenSteps;
+    fn deliver(&mut self, internal: bool) -> Result<(), Error> {
         let mut injected = None;
         if self.next_input() == self.clock.now {
             self.take_due_inputs(internal);
@@ -77,6 +72,12 @@ impl Simulation {
         self.engine.deliver(&mut self.due_inputs)?;
         self.list_actors(false);
         self.drive_actors(|driver, world, places| driver.prepare(world, places))?;
+        self.finish_step(injected)
+    }
+
+    /// Makes the transitions, once all input has arrived and the actors are listed.
+    pub(super) fn finish_step(&mut self, injected: Option<Vec<PortMessage>>) -> Result<(), Error> {
+        self.phase = Phase::BetweenSteps;
         if let Some(injected) = injected {
             self.report_top(Direction::Input, Some(injected))?;
         }

@@ -153,10 +153,10 @@ where
         if self.more.has_missed_notices {
             self.catch_up_on_notices();
         }
-        let mut notices = input.bag(Self::notice);
-        let noticed = notices.by_ref().map(|&notice| self.note(notice)).count() > 0;
-        self.requests += input.bag(Self::request).len();
-        self.offers.extend(input.each(Self::offer).map(|(sender, item)| (sender, item.clone())));
+        let (items, requests) = (input.bag(Self::input), input.bag(Self::request).len());
+        let has_only_notices =
+            input.__count() > items.len() + requests && self.read_the_rest(input);
+        self.requests += requests;
         if self.patience.is_some() {
             self.more.clock += elapsed;
             if self.line.next_deadline() == self.more.clock {
@@ -166,12 +166,12 @@ where
         if !self.offers.is_empty() {
             self.admit_offers(now)?;
         }
-        for item in input.bag(Self::input) {
+        for item in items {
             self.arrive(item.clone(), now)?;
         }
         self.send(now)?;
         // Setting a level moves the last bits of its mean, which a mere notice must not do.
-        if !noticed || self.line.len() != held || Self::has_more_than_notices(input) {
+        if !has_only_notices || self.line.len() != held {
             self.length.set(now, self.line.len() as f64);
         }
         Ok(())
@@ -190,8 +190,12 @@ where
         }
     }
 
-    fn has_more_than_notices(input: &Inputs<Self>) -> bool {
-        input.has(Self::input) || input.has(Self::request) || input.each(Self::offer).count() > 0
+    /// Takes in notices and offers, and says whether there is nothing but notices.
+    #[inline(never)]
+    fn read_the_rest(&mut self, input: &Inputs<Self>) -> bool {
+        input.bag(Self::notice).for_each(|&notice| self.note(notice));
+        self.offers.extend(input.each(Self::offer).map(|(sender, item)| (sender, item.clone())));
+        input.bag(Self::notice).len() == input.__count()
     }
 
     #[inline(never)]
