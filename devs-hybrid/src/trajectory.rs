@@ -8,6 +8,7 @@
 //! only the place where the solution ends.
 
 mod bound;
+mod faint;
 mod guess;
 mod jitter;
 #[cfg(feature = "stiff")]

@@ -140,6 +140,23 @@ impl Model for Equations<'_, '_, '_> {
         alone.unwrap_or_else(|| self.all_rates(moment, states, rates))
     }
 
+    fn guards(&mut self, time: Time, states: &[f64]) -> Vec<f64> {
+        let (layout, own) = (self.layout, Some((self.system, Own::Given(states))));
+        let (mut loader, mut values) = (Loader { layout, own, buffer: self.buffer }, Vec::new());
+        self.scene.begin(time);
+        for &member in &layout[self.system].members {
+            let range = layout.share(member).guards.clone();
+            values.resize(range.end, 0.0);
+            // The search meets any error again, and reports it.
+            if !range.is_empty()
+                && self.scene.guards(member, &mut loader, &mut values[range]).is_err()
+            {
+                return Vec::new();
+            }
+        }
+        values
+    }
+
     fn couplings(&self) -> Option<Vec<Vec<usize>>> {
         let (layout, members) = (self.layout, &*self.scene.members);
         let (mut rows, mut room) = (Vec::new(), SPARSE * layout[self.system].tolerances.len());

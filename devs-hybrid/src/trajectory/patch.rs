@@ -34,7 +34,7 @@ impl Trajectory {
             return false;
         }
         let mut seed = Seed::new(self.seed().regime.clone());
-        (seed.time, seed.steps) = (start, 64);
+        (seed.time, seed.steps, seed.faint) = (start, 64, self.seed().faint.clone());
         seed.states.resize(self.origin.states.len(), 0.0);
         self.states_at(start.into(), 0, &mut seed.states);
         let end = span::ticks_after(crossing, step).min(self.end());

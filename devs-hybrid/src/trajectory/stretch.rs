@@ -5,6 +5,7 @@ use std::mem;
 use devs_core::Time;
 
 use super::bound::Bound;
+use super::faint::FaintStates;
 use super::guess::{self, fifth_root};
 use super::jitter::jitter;
 use super::regime::{Cause, Evidence, Regime};
@@ -33,6 +34,9 @@ const FIRST_WINDOW: f64 = 1e-6;
 pub(crate) trait Model {
     /// What cannot be evaluated is NaN. Returns whether the rates have read the time.
     fn rates(&mut self, moment: Moment, states: &[f64], rates: &mut [f64]) -> bool;
+
+    /// The values of its guards.
+    fn guards(&mut self, time: Time, states: &[f64]) -> Vec<f64>;
 
     /// As [`Equations::couplings`].
     fn couplings(&self) -> Option<Vec<Vec<usize>>>;
@@ -81,14 +85,26 @@ pub(super) struct Seed {
     /// Whether the step is from before an event.
     is_guess: bool,
     stalls: u32,
+    /// They are looked for in the first stretch.
+    pub(super) faint: Option<FaintStates>,
     pub(super) regime: Regime,
     pub(super) solver: Option<Box<implicit::Solver>>,
 }
 
 impl Seed {
     pub(super) fn new(regime: Regime) -> Self {
-        let (time, states, step, stalls, solver) = Default::default();
-        Self { time, states, step, steps: FIRST_STEPS, is_guess: true, stalls, regime, solver }
+        let (time, states, step, stalls, faint, solver) = Default::default();
+        Self {
+            time,
+            states,
+            step,
+            steps: FIRST_STEPS,
+            is_guess: true,
+            stalls,
+            faint,
+            regime,
+            solver,
+        }
     }
 }
 
@@ -152,6 +168,7 @@ impl Integration<'_> {
             steps: MOST_STEPS.min(2 * seed.steps),
             regime: seed.regime.clone(),
             is_guess: false,
+            faint: None,
             solver: None,
             ..*seed
         };
@@ -166,7 +183,12 @@ impl Integration<'_> {
             stretch.next.step = Some(size);
             stretch.steps.push(size, std::iter::empty());
         } else {
-            self.solve(seed, (bound.end, max_step), &mut stretch);
+            let guards = |states: &[f64]| self.model.guards(seed.time, states);
+            let find = || FaintStates::find(&seed.states, self.tolerances, guards);
+            let mut faint = seed.faint.clone().unwrap_or_else(find);
+            self.solve(seed, &faint.tighten(self.tolerances), (bound.end, max_step), &mut stretch);
+            faint.follow(&stretch.next.states, self.tolerances);
+            stretch.next.faint = Some(faint);
         }
         let end = stretch.next.time;
         let is_release = bound.is_release && end == bound.end || stretch.failure.is_some();
@@ -174,7 +196,13 @@ impl Integration<'_> {
         stretch
     }
 
-    fn solve(&mut self, seed: &Seed, (until, max_step): (Time, f64), stretch: &mut Stretch) {
+    fn solve(
+        &mut self,
+        seed: &Seed,
+        tolerances: &[Tolerance],
+        (until, max_step): (Time, f64),
+        stretch: &mut Stretch,
+    ) {
         let (Stretch { steps, next, failure, .. }, method) = (stretch, self.settings.method);
         let (origin, span) = (seed.time.as_f64(), span::between(seed.time, until));
         let mut local = Local {
@@ -197,7 +225,7 @@ impl Integration<'_> {
         local.roughness = Roughness::new(if is_crawling { seed.states.len() } else { 0 });
         let mut task = Task {
             start: &seed.states,
-            tolerances: self.tolerances,
+            tolerances,
             jitter: &jitter,
             span,
             steps: seed.steps,
@@ -206,7 +234,7 @@ impl Integration<'_> {
         };
         let allowed = |state: usize, step: f64| {
             let floor = jitter.get(state).map_or(0.0, |jitter| step * jitter.abs());
-            self.tolerances[state].at(seed.states[state]).max(floor)
+            tolerances[state].at(seed.states[state]).max(floor)
         };
 
         let (mut hindrance, mut length, mut step) = (None, 0.0, None);
@@ -272,7 +300,7 @@ impl Integration<'_> {
             let is_stalled = local.met_nan
                 && step < 1e-6 * origin
                 && !moved(&|state| 4.0 * f64::EPSILON * seed.states[state].abs());
-            let loosest = self.tolerances.iter().fold(0.0, |most, it| it.relative.max(most));
+            let loosest = tolerances.iter().fold(0.0, |most, it| it.relative.max(most));
             let evidence = Evidence {
                 steps: steps.len() as u64,
                 step,

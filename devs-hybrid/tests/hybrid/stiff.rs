@@ -114,6 +114,17 @@ fn a_diode_switches_once_each_way_in_a_period() {
     }
 }
 
+/// A blocking diode passes 0.6 µA at most, which is below most of these tolerances.
+#[test]
+fn a_diode_is_right_where_its_current_is_below_the_absolute_tolerance() {
+    for (relative, absolute) in [(1e-3, 1e-3), (1e-3, 1e-6), (1e-4, 1e-4), (1e-6, 1e-6)] {
+        for ode in implicit() {
+            let sim = run(Rectifier::default(), ode.tolerances(relative, absolute), 0.2);
+            assert_near(&[the::<Rectifier>(&sim).voltage], &[306.4258], 325.0 * relative + 1e-4);
+        }
+    }
+}
+
 /// Heat in a rod with cold ends, from its slowest mode and its third.
 fn rod(size: u32) -> (System, impl Fn(f64, u32) -> f64) {
     let cells = f64::from(size + 1);
