@@ -30,6 +30,7 @@ pub use crate::port::{
     CloneProbe, Declaration, Elements, Interface, NotClone, fixed_numbers, has_one_input,
 };
 pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
+pub use crate::table::fetch;
 
 /// Takes a run apart as plain data, and puts it together again.
 pub mod snapshot {

@@ -1,15 +1,17 @@
-//! Lists that are indexed by a `u32`. It uses no other layer.
+//! Lists that are indexed by a `u32`, and fetching from them ahead of time. It uses no other layer.
+
+mod prefetch;
 
 use std::ops::Range;
+
+pub use prefetch::fetch;
+pub(crate) use prefetch::{AHEAD, Addresses, fetch_beyond, fetch_item};
 
 /// The position of a component in the fast engine's tables.
 pub(crate) type Index = u32;
 
 /// No index.
 pub(crate) const NONE: u32 = u32::MAX;
-
-/// How many bytes ahead a sweep fetches in the lists that it runs through.
-pub(crate) const AHEAD: isize = 1024;
 
 /// An item of a list that grows as needed.
 #[inline]
@@ -41,55 +43,6 @@ pub(crate) fn push_quickly<T>(list: &mut Vec<T>, item: T) {
 #[inline(never)]
 pub(crate) fn push_rarely<T>(list: &mut Vec<T>, item: T) {
     list.push(item);
-}
-
-/// Asks the processor to fetch a value into its cache.
-#[inline(always)]
-pub(crate) fn fetch<T: ?Sized>(value: &T) {
-    fetch_address(std::ptr::from_ref(value).addr());
-}
-
-/// The same for an item of a list, which may lie past the end.
-#[inline(always)]
-pub(crate) fn fetch_item<T>(list: &[T], index: u32) {
-    fetch_address(list.as_ptr().wrapping_add(index as usize).addr());
-}
-
-/// The same for what lies so many bytes after a value, or before it.
-#[inline(always)]
-pub(crate) fn fetch_beyond<T>(value: &T, bytes: isize) {
-    fetch_address(std::ptr::from_ref(value).addr().wrapping_add_signed(bytes));
-}
-
-#[inline(always)]
-fn fetch_address(address: usize) {
-    branches::prefetch_read_data::<u8, 0>(std::ptr::without_provenance(address));
-}
-
-/// Where the items of a list lie in memory, to fetch them without knowing their type.
-#[derive(Clone, Copy)]
-pub struct Addresses {
-    start: usize,
-    stride: usize,
-}
-
-impl Addresses {
-    #[inline(always)]
-    pub(crate) fn of<T>(list: &[T]) -> Self {
-        Self { start: list.as_ptr().addr(), stride: size_of::<T>() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn fetch_start(self, index: u32) {
-        fetch_address(self.start + self.stride * index as usize);
-    }
-
-    /// The end of an item may lie in the next cache line.
-    #[inline(always)]
-    pub(crate) fn fetch_both_ends(self, index: u32) {
-        self.fetch_start(index);
-        fetch_address(self.start + self.stride * (index as usize + 1) - 1);
-    }
 }
 
 /// A list of indices that takes no memory for as long as they are consecutive.

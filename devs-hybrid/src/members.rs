@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex};
 use devs_core::seam::{Place, World};
 use devs_core::{ComponentId, ComponentKind, Direction, Time};
 use foldhash::{HashMap, HashSet};
+use smallvec::{SmallVec, smallvec};
 
 use crate::signals::{Inlets, MemberId, Outlet, Signal};
 use crate::wrapper::{Clock, Link, Wrapper, lock};
@@ -21,7 +22,9 @@ pub(crate) use scene::{Scene, StateSource};
 /// One output port of a member.
 pub(crate) type Port = (MemberId, usize);
 
-/// A hybrid component.
+type Order = SmallVec<[Port; 2]>;
+
+/// A hybrid component. Its short lists are inline, to spare an evaluation the wait for memory.
 pub(crate) struct Member {
     pub(crate) id: ComponentId,
     pub(crate) place: Place,
@@ -29,7 +32,7 @@ pub(crate) struct Member {
     pub(crate) serial: u64,
     pub(crate) inlets: Arc<Inlets>,
     /// The outputs that lead to it, in the order of its feeds.
-    pub(crate) sources: Vec<Port>,
+    pub(crate) sources: SmallVec<[Port; 2]>,
     /// The members that its signals lead to.
     pub(crate) readers: BTreeSet<MemberId>,
     pub(crate) link: Arc<Link>,
@@ -44,11 +47,11 @@ pub(crate) struct Member {
     /// The indices of its output ports that are signals.
     outputs: Vec<usize>,
     /// One for each output port, of any type.
-    outlets: Vec<Outlet>,
+    outlets: SmallVec<[Outlet; 1]>,
     /// The evaluation that its fields and outlets belong to.
     evaluation: u64,
     /// An order in which the outputs that it needs could be computed, with the wiring of the time.
-    order: (u64, Vec<Port>),
+    order: (u64, Order),
 }
 
 #[derive(Default)]
@@ -131,14 +134,14 @@ impl Members {
             place,
             serial: self.admitted,
             inlets: Arc::default(),
-            sources: Vec::new(),
+            sources: SmallVec::new(),
             readers: BTreeSet::new(),
             link,
             states: 0,
             size: 0.0,
             is_direct: false,
             guards_read_inputs: false,
-            outlets: vec![Outlet::Unset; outputs.last().map_or(0, |last| last + 1)],
+            outlets: smallvec![Outlet::Unset; outputs.last().map_or(0, |last| last + 1)],
             outputs,
             evaluation: 0,
             order: Default::default(),

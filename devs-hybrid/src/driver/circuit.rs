@@ -209,7 +209,7 @@ impl Circuit {
         let component = world.component(place);
         let (mut inlets, mut observed) = (Inlets::default(), HashSet::default());
         let inlet = |name: String, end| match self.feeds(end, world, members) {
-            Some(feeds) => Ok(Inlet { name, feeds }),
+            Some(feeds) => Ok(Inlet { name, feeds: feeds.into_iter().collect() }),
             None => {
                 let message =
                     format!("the ways to the signal {name} take more than {MOST_HOPS} couplings");

@@ -10,7 +10,7 @@ use devs_core::Error;
 use foldhash::HashSet;
 
 use super::scene::{Call, Inputs, Scene, StateSource};
-use super::{Port, Table};
+use super::{Order, Port, Table};
 use crate::signals::{MemberId, Outlet, RawSignalOutputs};
 
 /// An algebraic loop's message names so many outputs at most.
@@ -49,7 +49,7 @@ impl Scene<'_, '_> {
         let missing = self.members[id].sources.iter().rev().copied().collect();
         let mut order = mem::take(&mut self.members.table[id].order.1);
         order.truncate(steps);
-        order.retain(|&port| is_sound || self.is_known(port));
+        order.retain(|&mut port| is_sound || self.is_known(port));
         self.compute(missing, source, &mut order)?;
         self.members.table[id].order = (self.members.wiring, order);
         Ok(())
@@ -64,7 +64,7 @@ impl Scene<'_, '_> {
         for output in 0..self.members[id].outputs.len() {
             let port = (id, self.members[id].outputs[output]);
             if self.attempt(port, source)?.is_some() {
-                self.compute(vec![port], source, &mut Vec::new())?;
+                self.compute(vec![port], source, &mut Order::new())?;
             }
         }
         Ok(())
@@ -102,7 +102,7 @@ impl Scene<'_, '_> {
         &mut self,
         mut waiting: Vec<Port>,
         source: &mut impl StateSource,
-        order: &mut Vec<Port>,
+        order: &mut Order,
     ) -> Result<(), Error> {
         // The outputs that wait, each for the next.
         let (mut chain, mut in_chain) = (Vec::new(), HashSet::default());

@@ -1,5 +1,6 @@
 //! The steps of one instant, and what they do to the readers.
 
+use devs_core::seam::fetch;
 use devs_core::{Error, Time};
 
 use super::Work;
@@ -30,6 +31,7 @@ impl Work {
                 pace = pace.max(track.plan.span);
             }
         }
+        self.disturbed.members.iter().for_each(|&member| warm(scene, tracks, member));
         let mut crawl = None;
         for index in 0..self.moved.len() {
             crawl = crawl.or(self.count_step(scene, tracks, self.moved[index]));
@@ -214,6 +216,17 @@ impl Work {
             self.dropped.push(source);
         }
     }
+}
+
+/// Asks for the scattered data of a member at once. In a model that outgrows the processor's cache,
+/// its evaluations would wait for one piece after another.
+#[inline]
+fn warm(scene: &mut Scene, tracks: &Tracks, member: MemberId) {
+    tracks[member].scan.fetch();
+    let wrapper = scene.wrapper(member);
+    fetch(wrapper.model.get_mut());
+    fetch(wrapper.memory.guards());
+    wrapper.inlets.all.iter().take(4).for_each(fetch);
 }
 
 fn first_due(states: &[State]) -> Option<(usize, &State)> {

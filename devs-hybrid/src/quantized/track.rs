@@ -4,6 +4,7 @@ use std::ops::Index;
 use std::sync::{Arc, Mutex};
 
 use devs_core::{Error, Time};
+use smallvec::SmallVec;
 
 use super::state::State;
 use super::strain::Strain;
@@ -70,13 +71,14 @@ impl Plan {
     }
 }
 
+/// Its short lists are inline, since a large model spends its time waiting for memory.
 #[derive(Default)]
 pub(super) struct Track {
     pub(super) plan: Plan,
-    pub(super) states: Vec<State>,
+    pub(super) states: SmallVec<[State; 1]>,
     pub(super) scan: Scan,
     /// The guards' sides before the scan's findings.
-    pub(super) sides: Vec<Side>,
+    pub(super) sides: SmallVec<[Side; 8]>,
     /// The guards that fire at the time on the clock, because they jumped.
     pub(super) jumped: Vec<usize>,
     /// If the member is a delay.
@@ -136,15 +138,17 @@ impl Track {
 #[derive(Default)]
 struct Entry {
     track: Track,
-    /// The track as it was when it still held the time on the clock, if `is_bookmarked`.
-    bookmark: Track,
-    is_bookmarked: bool,
+    /// The position of its bookmark, if it has one.
+    bookmark: Option<u32>,
 }
 
 /// The tracks by member.
 #[derive(Default)]
 pub(super) struct Tracks {
     entries: Vec<Entry>,
+    /// The tracks that have changed ahead of the clock, as they were before, and then spare ones. The
+    /// same few serve again and again, and so stay in the cache.
+    bookmarks: Vec<Track>,
     bookmarked: Vec<MemberId>,
 }
 
@@ -170,8 +174,13 @@ impl Tracks {
     #[inline]
     pub(super) fn ahead(&mut self, member: MemberId) -> &mut Track {
         let entry = &mut self.entries[member.0];
-        if !std::mem::replace(&mut entry.is_bookmarked, true) {
-            entry.bookmark.copy_from(&entry.track);
+        if entry.bookmark.is_none() {
+            let position = self.bookmarked.len();
+            if position == self.bookmarks.len() {
+                self.bookmarks.push(Track::default());
+            }
+            self.bookmarks[position].copy_from(&entry.track);
+            entry.bookmark = Some(position as u32);
             self.bookmarked.push(member);
         }
         &mut entry.track
@@ -180,16 +189,16 @@ impl Tracks {
     /// Makes the changes ahead of the clock final.
     pub(super) fn commit(&mut self) {
         for member in self.bookmarked.drain(..) {
-            self.entries[member.0].is_bookmarked = false;
+            self.entries[member.0].bookmark = None;
         }
     }
 
     /// Undoes them, and returns the members concerned.
     pub(super) fn rewind(&mut self) -> Vec<MemberId> {
-        for member in &self.bookmarked {
+        for (member, bookmark) in self.bookmarked.iter().zip(&mut self.bookmarks) {
             let entry = &mut self.entries[member.0];
-            std::mem::swap(&mut entry.track, &mut entry.bookmark);
-            entry.is_bookmarked = false;
+            std::mem::swap(&mut entry.track, bookmark);
+            entry.bookmark = None;
         }
         std::mem::take(&mut self.bookmarked)
     }
@@ -274,7 +283,7 @@ impl Solution for OwnTrack {
     fn read(&self, _: &Share, Snapshot { time, states, sides }: &mut Snapshot) {
         let tracks = lock(&self.tracks);
         let entry = &tracks.entries[self.member.0];
-        let track = if entry.is_bookmarked { &entry.bookmark } else { &entry.track };
+        let track = entry.bookmark.map_or(&entry.track, |at| &tracks.bookmarks[at as usize]);
         let gone = span::between(track.plan.base, *time);
         states.iter_mut().zip(&track.states).for_each(|(value, state)| *value = state.x.at(gone));
         sides.copy_from_slice(&track.sides);

@@ -1,6 +1,7 @@
 //! Going on with a search whose future has changed.
 
 use devs_core::Time;
+use devs_core::seam::fetch;
 
 use super::{Probe, Rebound, Scan};
 use crate::side::Side;
@@ -30,6 +31,11 @@ impl Scan {
             probe.guards(self.frontier, values);
             self.watches.iter_mut().zip(values).for_each(|(watch, value)| watch.value = *value);
         }
+    }
+
+    /// Fetches its guards into the processor's cache.
+    pub(crate) fn fetch(&self) {
+        fetch(&*self.watches);
     }
 
     /// Like `clone_from`, but sure to keep its buffers.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use devs_core::ComponentOutput;
+use smallvec::SmallVec;
 
 use super::Signal;
 
@@ -28,7 +29,7 @@ pub(crate) struct Feed {
 #[derive(Default)]
 pub(crate) struct Inlet {
     pub(crate) name: String,
-    pub(crate) feeds: Vec<Feed>,
+    pub(crate) feeds: SmallVec<[Feed; 1]>,
 }
 
 #[derive(Default)]

@@ -30,10 +30,10 @@ impl FaintStates {
         let reach = |state: usize| NEAR * tolerances[state].absolute;
         let is_near =
             |&it: &usize| states[it].abs() <= reach(it) && tolerances[it].absolute > LEAST;
-        let near = Vec::from_iter((0..states.len()).filter(is_near));
-        if near.is_empty() {
+        if !(0..states.len()).any(|it| is_near(&it)) {
             return Self::default();
         }
+        let near = Vec::from_iter((0..states.len()).filter(is_near));
         // Groups are halved, so that a large system costs few evaluations.
         let (values, mut groups, mut faint) = (guards(states), vec![&near[..]], Vec::new());
         while let Some(group) = groups.pop().filter(|_| !values.is_empty()) {

@@ -159,7 +159,7 @@ impl Executor for Fast {
         let row = &self.rows[place.0 as usize];
         match self.columns.rows.get_mut(row.column as usize) {
             Some(column) => Some(column.models.get_mut(row.slot)),
-            None => self.tree.coupled_mut(place.0 as Index).executive.as_deref_mut(),
+            None => self.tree.executive_mut(place.0 as Index),
         }
     }
 

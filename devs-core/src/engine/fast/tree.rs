@@ -60,6 +60,11 @@ impl Tree {
             .expect("only coupled models are asked for their structure")
     }
 
+    #[inline(never)]
+    pub(super) fn executive_mut(&mut self, index: Index) -> Option<&mut dyn Behaviour> {
+        self.insides.get_mut(index as usize)?.as_mut()?.executive.as_deref_mut()
+    }
+
     pub(super) fn put_inside(&mut self, index: Index, inside: CoupledRow) {
         *grow_to(&mut self.insides, index) = Some(Box::new(inside));
     }
