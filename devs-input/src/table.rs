@@ -33,7 +33,7 @@ pub use row::Row;
 pub struct Table<'a> {
     text: &'a Text,
     header: Header,
-    /// A column `date`, which completes the clock times of the time column.
+    /// A column of dates, which completes the clock times of the time column.
     date: Option<usize>,
     marks: Vec<Marks>,
     /// Present if the times are clock times or dates.
@@ -161,11 +161,48 @@ impl<'a> Table<'a> {
         };
         self.header.refuse_dated_row_above(self.text)?;
         if first.date.is_none() {
-            self.date = self.header.column(self.text, "date")?.filter(|&date| date != time);
+            self.date = self.date_column()?;
         }
         let calendar = Calendar::new(options, self.moment(0)?, self.order_shown());
         self.calendar = Some(calendar.map_err(|problem| self.refuse_moment(0, problem))?);
         Ok(())
+    }
+
+    /// The column that gives the clock times their days. Without it, rows of several days would be
+    /// taken for one day's, so dates that change in a column of another name are refused.
+    fn date_column(&self) -> Result<Option<usize>, Error> {
+        const NAMES: [&str; 12] = [
+            "day", "datum", "tag", "dato", "data", "dia", "día", "fecha", "jour", "дата", "日期",
+            "日付",
+        ];
+        let (time, last) = (self.header.time, self.starts.len() - 1);
+        if let Some(column) = self.header.column(self.text, "date")?.filter(|&it| it != time) {
+            return Ok(Some(column));
+        }
+        let is_date = |cell: &str| {
+            !is_number(cell)
+                && !cell.contains(':')
+                && Moment::read(cell).is_some_and(|it| it.date.is_some())
+        };
+        let ends = self.cells(0).zip(self.cells(last)).zip(&self.header.names).enumerate();
+        let dated = Vec::from_iter(ends.filter(|(_, ((first, _), _))| is_date(first.text)));
+        if let Some((column, _)) =
+            dated.iter().find(|(_, (_, name))| NAMES.contains(&name.as_str()))
+        {
+            return Ok(Some(*column));
+        }
+        match dated
+            .iter()
+            .find(|(_, ((first, last), _))| first.text != last.text && is_date(last.text))
+        {
+            None => Ok(None),
+            Some(&(column, _)) => Err(self.refuse(
+                last,
+                column,
+                "is another date than the first row's, but the clock times have none; if it is the \
+                 row's day, call the column `date`, and else add such a column",
+            )),
+        }
     }
 
     /// Refuses options that the user must expect to convert the numbers, which nothing does.

@@ -166,6 +166,8 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
         "Timestamp,event\n2027-04-30 23:00,a\n2027-05-01 23:30,b",
         "event,Date\na,2027-04-30 23:00\nb,2027-05-01 23:30",
         "date,time,event\n4/30/2027,23:00,a\n5/1/2027,23:30,b",
+        "Datum;Time;event\n30.04.2027;23:00;a\n01.05.2027;23:30;b",
+        "due,day,time,event\n2027-06-01,2027-04-30,23:00,a\n2027-06-09,2027-05-01,23:30,b",
         "date time event\n20270430 23:00 a\n20270501 23:30 b",
         "timestamp,time,event\n2027-04-30,1380,a\n2027-04-30,2850,b",
     ] {
@@ -175,6 +177,10 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
     assert_eq!(events("timestamp,event\n20270430,a").as_deref(), Ok("20270430 a;"));
     assert_eq!(read("time,Zeit,event\n9,0:30,a", minutes().name("zeit")).as_deref(), Ok("30 a;"));
     assert_refused(read("date,time,event\n2027-04-30,8:00,a\n,9:00,b", minutes()), 3, "not a date");
+    let logged =
+        |last| read(&format!("logged,time,event\n2027-04-30,8:00,a\n{last},9:00,b"), minutes());
+    assert_refused(logged("2027-05-01"), 3, "call the column `date`");
+    assert_eq!(logged("2027-04-30").as_deref(), Ok("480 a;540 b;"));
     for counted in ["46507.34375", "1809072900"] {
         assert_refused(
             read(&format!("timestamp,event\n{counted},a"), minutes()),
