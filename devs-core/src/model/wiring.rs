@@ -112,6 +112,30 @@ impl Wiring {
     /// Adds a coupling to a static model.
     #[inline]
     pub(crate) fn couple(&mut self, from: Address, to: Address, mapping: Option<Mapping>) {
+        match (self.fixed_end(from), self.fixed_end(to), &mapping) {
+            (Some(from), Some(to), None) if from.member != OWN || to.member != OWN => {
+                self.links.push(Link { from, to })
+            }
+            _ => self.couple_with_care(from, to, mapping),
+        }
+    }
+
+    /// A quicker [`Self::end`] for a static model, which does not say what is wrong.
+    #[inline(always)]
+    fn fixed_end(&self, Address { component, key }: Address) -> Option<End> {
+        let (member, interface) = match component {
+            None => (OWN, &self.interface),
+            Some(ComponentKey { member, generation: 0, scope }) if scope == self.scope => {
+                (member, self.fixed.interface(member)?)
+            }
+            Some(_) => return None,
+        };
+        let declaration = interface.declaration(key).filter(|it| key.element < it.len)?;
+        Some(End { member, port: declaration.first + key.element })
+    }
+
+    #[inline(never)]
+    fn couple_with_care(&mut self, from: Address, to: Address, mapping: Option<Mapping>) {
         match self.link(from, to) {
             Ok(link) => {
                 if let Some(mapping) = mapping {

@@ -218,8 +218,11 @@ impl Walk<'_> {
             }
             Body::Like(like) => {
                 for slot in 0..like.models.len() {
-                    let mut timer = Timing::UNSET;
-                    self.start(like.models.get(slot), &mut timer, level)?;
+                    let (model, mut timer) = (like.models.get(slot), Timing::UNSET);
+                    if slot == 0 {
+                        self.note_needs(model, level)?;
+                    }
+                    self.start_timer(model, &mut timer, level)?;
                     like.timers.set(slot, timer);
                     self.at.iter_mut().for_each(|(_, member)| *member += 1);
                 }
@@ -264,6 +267,13 @@ impl Walk<'_> {
         timer: &mut Timing,
         level: usize,
     ) -> Result<(), Error> {
+        self.note_needs(model, level)?;
+        self.start_timer(model, timer, level)
+    }
+
+    /// Notes the driver and the audit that the models of a type need.
+    #[inline]
+    fn note_needs(&mut self, model: &dyn Behaviour, level: usize) -> Result<(), Error> {
         if let Some(driver) = model.driver() {
             if !self.rules.drivable {
                 let message =
@@ -275,6 +285,16 @@ impl Walk<'_> {
         if level > 0 && self.summary.audit.is_none() {
             self.summary.audit = audited(model).map(|model| model.audit());
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn start_timer(
+        &mut self,
+        model: &dyn Behaviour,
+        timer: &mut Timing,
+        level: usize,
+    ) -> Result<(), Error> {
         let hidden = model.hidden_levels();
         if hidden > 0 {
             self.reach(level + hidden)?;
