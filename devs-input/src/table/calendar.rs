@@ -29,8 +29,8 @@ pub(super) struct Calendar {
 pub(super) fn order_shown(moment: Moment) -> Option<DateOrder> {
     match moment.date? {
         Date { order: Order::Known(_), .. } => None,
-        Date { numbers: [(13..), ..=12], .. } => Some(DateOrder::DayFirst),
-        Date { numbers: [..=12, (13..)], .. } => Some(DateOrder::MonthFirst),
+        Date { numbers: [(13..), 0..=12], .. } => Some(DateOrder::DayFirst),
+        Date { numbers: [0..=12, (13..)], .. } => Some(DateOrder::MonthFirst),
         _ => None,
     }
 }
