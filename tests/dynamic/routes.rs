@@ -1,8 +1,10 @@
 //! Edits to couplings that messages have already taken, and that the fast engine has compiled.
 
+use std::sync::{Arc, Mutex};
+
 use devs::prelude::*;
 
-use super::models::{Alarm, Host, Node, alarm, host, setups, shell};
+use super::models::{Alarm, Host, Node, Shell, alarm, host, setups, shell};
 
 /// Sends the time, at each whole time.
 #[derive(Debug)]
@@ -146,4 +148,59 @@ fn the_first_messages_along_a_coupling_keep_their_order_while_it_is_compiled() {
         structure.connect(fork.output, listener.input);
     });
     check(model, &[("listener", &[2, 10, 30])], 0);
+}
+
+/// Sends the time on its second output, at each whole time.
+#[derive(Debug, Default)]
+struct TwoWays(i64);
+
+ports!(TwoWays { out first: i64, out second: i64 });
+
+impl Atomic for TwoWays {
+    fn time_advance(&self) -> Time {
+        Time::new(1)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        out.send(Self::second, self.0 + 1);
+    }
+
+    fn internal(&mut self, _: &Context) {
+        self.0 += 1;
+    }
+}
+
+#[test]
+fn a_coupling_from_a_later_output_can_be_cut_too() {
+    let sender = Arc::new(Mutex::new(None::<Handle<TwoWays>>));
+    let noted = sender.clone();
+    let model = host(move |host, structure| {
+        let old = structure.add("old", alarm(99, 0)).interface();
+        let sender = structure.add("sender", TwoWays::default());
+        structure.connect(sender.second, old.input);
+        host.handles.insert("old".into(), old);
+        *noted.lock().unwrap() = Some(sender);
+    });
+    let model = model.at(2.5, move |host, structure| {
+        structure.disconnect(sender.lock().unwrap().unwrap().second, host.handles["old"].input)
+    });
+    check(model, &[("old", &[1, 2])], 0);
+}
+
+#[test]
+fn each_static_component_keeps_its_own_like_models_and_functions() {
+    let scaling = |factor: i64| {
+        Shell(Box::new(move |net| {
+            let quiet = Vec::from_iter((0..9).map(|it| net.add(it, alarm(99, 0))));
+            let beacon = net.add("beacon", Beacon(0));
+            net.connect_map(beacon.output, quiet[7].input, move |time| factor * time);
+            net.connect_map(beacon.output, quiet[8].input, move |time| -factor * time);
+            beacon.interface()
+        }))
+    };
+    let model = host(move |_, structure| {
+        [10, 100].into_iter().for_each(|factor| _ = structure.add(factor, scaling(factor)));
+    });
+    let (tens, hundreds) = ([10, 20, 30, 40], [-100, -200, -300, -400]);
+    check(model, &[("10/6", &[]), ("10/7", &tens), ("100/8", &hundreds)], 0);
 }

@@ -112,6 +112,10 @@ impl<A: Atomic> Lift<AtomicKind, A> for () {
 
     #[inline]
     fn add(model: A, parts: &mut Parts) {
+        // A large model gains nothing, and an unoptimised build copies it on the stack in each call.
+        if const { size_of::<A>() > 4096 } {
+            return parts.0.push(Some(Part::atomic(model.__interface(), Box::new(Erased(model)))));
+        }
         let numbers = A::__FIXED_NUMBERS;
         let has_fixed_ports = !numbers.is_empty() && numbers.iter().all(Option::is_some);
         parts.push_atomic(Erased(model), |model| model.0.__interface(), has_fixed_ports);

@@ -160,3 +160,26 @@ fn many_senders_reach_many_receivers_through_one_port_in_order() {
         }
     }
 }
+
+#[test]
+fn a_model_can_ask_which_of_its_ports_have_messages() {
+    #[derive(Debug, Default)]
+    struct Asker(Vec<[bool; 2]>);
+    ports!(Asker { in left: i64, in right: i64 });
+    impl Atomic for Asker {
+        fn external(&mut self, _: Time, input: &Inputs<Self>) {
+            self.0.push([input.has(Self::left), input.has(Self::right)]);
+        }
+    }
+    for options in engines() {
+        let mut net = Network::new("top");
+        let asker = net.add("asker", Asker::default());
+        let left = net.add("left", script(&[(1, &[7]), (3, &[7])]));
+        let right = net.add("right", script(&[(2, &[8]), (3, &[8])]));
+        net.connect(left.output, asker.left);
+        net.connect(right.output, asker.right);
+        let mut sim = Simulation::with(net, options).unwrap();
+        sim.run().unwrap();
+        assert_eq!(sim[asker].0, [[true, false], [false, true], [true, true]]);
+    }
+}

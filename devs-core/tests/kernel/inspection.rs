@@ -4,7 +4,7 @@ use devs_core::{
 };
 
 use crate::engines;
-use crate::models::{Relay, Sink, Ticker, pipe, ticker};
+use crate::models::{Relay, Sink, Ticker, pipe, script, ticker};
 
 fn plant() -> (Network, devs_core::Handle<Network>) {
     let (inner, input, output) = pipe();
@@ -114,4 +114,33 @@ fn a_resultants_state_is_its_components_states_with_their_elapsed_times() {
         format!("{:?}", sim.top().state().unwrap()),
         r#"{"slow": (Ticker { period: 5, ticks: 0 }, e = 4), "quick": (Ticker { period: 2, ticks: 2 }, e = 0)}"#
     );
+}
+
+/// How many lines of the trace up to time 1 show a message.
+fn messages_traced(mut sim: Simulation, message: &str) -> usize {
+    let trace = sim.observe(TextTrace::new(Vec::new())).unwrap();
+    sim.run_until(1).unwrap();
+    let text = String::from_utf8_lossy(sim.observer(trace).writer());
+    text.lines().filter(|line| line.ends_with(message)).count()
+}
+
+#[test]
+fn what_an_atomic_top_model_sends_is_traced_once() {
+    for options in engines() {
+        let sim = Simulation::with(script(&[(1, &[4711])]), options).unwrap();
+        assert_eq!(messages_traced(sim, " 4711"), 1);
+    }
+}
+
+#[test]
+fn a_message_for_many_is_traced_at_its_sender_and_at_each_receiver() {
+    for options in engines() {
+        let mut net = Network::new("top");
+        let source = net.add("source", script(&[(1, &[4711, 4711])]));
+        for number in 0..40 {
+            let sink = net.add(number, Sink::default());
+            net.connect(source.output, sink.input);
+        }
+        assert_eq!(messages_traced(Simulation::with(net, options).unwrap(), " 4711"), 2 * 41);
+    }
 }

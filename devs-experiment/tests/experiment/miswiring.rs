@@ -6,8 +6,8 @@ use devs_checkpoint::{Checkpoint, Registry};
 use devs_core::{ComponentOutput, Handle, Network, Simulation, Time, ports};
 use devs_dynamic::{Dynamic, Structure};
 use devs_experiment::blocks::{
-    Batch, Breakdowns, Conveyor, Interruption, Job, Pool, Queue, Router, Server, Shifts, Source,
-    feed, lane, maintain, offer, share, stuck, timed,
+    Batch, Breakdowns, Conveyor, Interruption, Job, Pool, Queue, Router, Server, Shifts, Sink,
+    Source, feed, lane, maintain, offer, share, stuck, timed,
 };
 use devs_experiment::rand_distr::Normal;
 use devs_experiment::{Dist, Experiment, Streams};
@@ -319,4 +319,17 @@ fn a_stream_with_two_uses_gets_one_warning_that_names_it() {
     let plan = Experiment::sweep("design", [1, 2]).quiet();
     let draws = |streams: &Streams| ["once", "twice", "twice"].map(|it| streams.get(it).uniform());
     plan.run(|_, streams| Ok([("sum", draws(streams).iter().sum())])).unwrap();
+}
+
+#[test]
+fn a_long_row_of_like_blocks_keeps_its_numbers_and_timers_through_the_audit() {
+    let mut net = Network::new("top");
+    let sources = Vec::from_iter((1..=12).map(|gap| net.add(gap, Source::new(gap).limit(2))));
+    let sink = net.add("sink", Sink::new());
+    sources.iter().for_each(|source| net.connect(source.output, sink.input));
+    let mut sim = Simulation::new(net).unwrap();
+    let ids = Vec::from_iter(sim.top().children().map(|it| it.id().get()));
+    assert_eq!(ids, Vec::from_iter(2..15));
+    sim.run().unwrap();
+    assert_eq!((sim[sink].received(), sim.now()), (24, Time::new(24)));
 }

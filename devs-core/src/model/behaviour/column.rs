@@ -165,7 +165,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
 
     fn append(&mut self, other: Box<dyn Column>) {
         let other = (other as Box<dyn Any>).downcast::<Self>();
-        self.models.append(&mut other.ok().expect("a column holds one type").models);
+        self.models.append(&mut other.expect("a column holds one type").models);
     }
 
     fn swap_remove(&mut self, slot: u32) -> Box<dyn Behaviour> {
