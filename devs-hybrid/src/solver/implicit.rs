@@ -93,6 +93,10 @@ impl Solver {
         }
     }
 
+    pub(crate) fn has_history(&self) -> bool {
+        self.history.is_some()
+    }
+
     pub(crate) fn step(&self) -> Option<f64> {
         self.step
     }

@@ -112,6 +112,8 @@ impl Seed {
 pub(super) struct Stretch {
     pub(super) start: Time,
     pub(super) steps: Steps,
+    /// Whether BDF's history has come along from the stretch before.
+    goes_on: bool,
     /// Up to here readers may follow it. See [`Bound`].
     pub(super) release: Time,
     pub(super) next: Seed,
@@ -122,7 +124,12 @@ impl Stretch {
     /// The size that a step has, or would have if it had not been cut short.
     pub(super) fn pace(&self, step: usize) -> f64 {
         let uncut = self.next.step.filter(|_| step + 1 == self.steps.len());
-        uncut.unwrap_or_else(|| self.steps.size(step))
+        match uncut {
+            Some(uncut) => uncut,
+            // BDF's first may be only the rest of a step that began before the stretch.
+            None if step == 0 && self.goes_on => self.steps.size(0).max(self.pace(1)),
+            None => self.steps.size(step),
+        }
     }
 }
 
@@ -172,8 +179,14 @@ impl Integration<'_> {
             solver: None,
             ..*seed
         };
-        let mut stretch =
-            Stretch { start: seed.time, steps, release: seed.time, next, failure: None };
+        let mut stretch = Stretch {
+            start: seed.time,
+            steps,
+            goes_on: seed.solver.as_ref().is_some_and(|solver| solver.has_history()),
+            release: seed.time,
+            next,
+            failure: None,
+        };
         let max_step = self.settings.max_step.min(bound.max_step);
         if seed.states.is_empty() {
             // Guards on functions of time still need steps to be searched in.

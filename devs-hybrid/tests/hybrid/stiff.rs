@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use devs_core::{Network, Time, ports};
-use devs_hybrid::{Guards, Hybrid, Method, Ode, Rates, Signal, Signals, SolverStatistics, States};
+use devs_hybrid::{
+    Guards, Hybrid, Method, Ode, Rates, Signal, SignalOutputs, Signals, SolverStatistics, States,
+};
 
 use crate::models::Way::{Crossing, Rising};
 use crate::models::{Integrator, System, assert_near, run, the};
@@ -235,4 +237,44 @@ fn a_system_goes_back_to_the_explicit_method_when_its_stiffness_ends() {
     };
     let explicit = late_steps(System::cosine(), Ode::new().method(Method::Dopri5));
     assert_near(&[late_steps(system, Ode::new())], &[explicit], 0.5);
+}
+
+/// A MOS inverter with an event at 2.5 V. The first of a chain gets a ramp.
+#[derive(Debug)]
+struct Inverter(f64);
+ports!(Inverter { in gate: Signal, out drain: Signal });
+
+impl Hybrid for Inverter {
+    type Event = ();
+
+    fn states(&mut self, states: &mut States) {
+        states.add("voltage", &mut self.0);
+    }
+    fn rates(&self, signals: &Signals<Self>, rates: &mut Rates) {
+        let gate =
+            signals.all(Self::gate).first().copied().unwrap_or_else(|| signals.time().min(5.0));
+        let square = |z: f64| z.max(0.0).powi(2);
+        rates.add(5.0 - self.0 - 100.0 * (square(gate - 1.0) - square(gate - self.0 - 1.0)));
+    }
+    fn signals(&self, out: &mut SignalOutputs<Self>) {
+        out.set(Self::drain, self.0);
+    }
+    fn guards(&self, _: &Signals<Self>, guards: &mut Guards<()>) {
+        guards.crossing((), self.0, 2.5);
+    }
+}
+
+#[test]
+fn short_steps_do_not_pile_up_along_a_chain_of_readers() {
+    for ode in implicit() {
+        let [short, long] = [10, 40].map(|length| {
+            let mut chain = Network::new("chain");
+            let inverter = |number: usize| chain.add(number, Inverter([5.0, 0.006247][number % 2]));
+            let gates = Vec::from_iter((0..length).map(inverter));
+            gates.windows(2).for_each(|pair| chain.connect(pair[0].drain, pair[1].gate));
+            let work = SolverStatistics::of(&run(chain, ode.clone().tolerances(1e-4, 1e-4), 12.0));
+            work.steps / work.starts
+        });
+        assert!(4 * long < 5 * short, "{ode:?}: {long} steps for each start, against {short}");
+    }
 }
