@@ -17,7 +17,7 @@ pub use inputs::Inputs;
 pub(crate) use mapping::Mapping;
 pub(crate) use outputs::{Outbox, Sink};
 pub use outputs::{Outputs, RawOutputs};
-pub(crate) use post::{Delivery, Inbox, InboxRef, Post};
+pub(crate) use post::{Delivery, Inbox, InboxRef, LiveRow, Post};
 pub(crate) use raw_inputs::ObservedMessage;
 pub use raw_inputs::RawInputs;
 pub(crate) use route::{Island, PackedRoute, Route, RouteFunction, Routes, Spot};

@@ -19,7 +19,7 @@ mod outline;
 mod part;
 mod wiring;
 
-pub(crate) use agenda::{Agenda, StepRow, TimesRow};
+pub(crate) use agenda::{Agenda, StepRow};
 pub use atomic::{Atomic, AtomicKind, erase};
 pub use behaviour::{AnyDriver, Behaviour, DriverFactory, State, Transition};
 pub(crate) use behaviour::{Column, Sweep};

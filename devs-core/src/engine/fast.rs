@@ -94,7 +94,6 @@ impl Fast {
             dynamic_models: 0,
             agenda: Agenda {
                 post: Post::default(),
-                times: Vec::with_capacity(expected),
                 queue: Queue::new(expected, first_timer),
                 ready: Vec::new(),
             },
@@ -107,7 +106,7 @@ impl Fast {
             #[cfg(feature = "threads")]
             workers: None,
         };
-        engine.agenda.post.inboxes.reserve(expected);
+        engine.agenda.post.live.reserve(expected);
         engine.install(part, NONE, 0);
         engine
     }

@@ -6,7 +6,7 @@ mod reading;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
-pub(crate) use inbox::Inbox;
+pub(crate) use inbox::{Inbox, LiveRow};
 pub(crate) use reading::InboxRef;
 use reading::Sorting;
 
@@ -31,7 +31,7 @@ pub(crate) struct Delivery {
 pub(crate) struct Post {
     pub(crate) store: Store,
     pub(crate) routes: Routes,
-    pub(crate) inboxes: Vec<Cell<Inbox>>,
+    pub(crate) live: Vec<LiveRow>,
     /// The atomic components with input that are not imminent, in the order of their first delivery.
     pub(crate) receivers: Vec<Index>,
     /// The first `delivered` are this step's. The rest is room, up to [`MOST_MESSAGES`].
@@ -88,7 +88,7 @@ impl Post {
     pub(crate) fn expect(&mut self, index: Index) {
         self.receivers.retain(|&receiver| receiver != index);
         if self.inbox(index).is_idle() {
-            self.inboxes[index as usize].set(Inbox::EXPECTING);
+            self.live[index as usize].inbox.set(Inbox::EXPECTING);
         }
     }
 
@@ -143,10 +143,10 @@ impl Post {
 
     #[inline(always)]
     fn follow(&mut self, route: PackedRoute, message: MessageId) {
-        match (self.inboxes.get_mut(route.target as usize), self.deliveries.get(self.delivered)) {
-            (Some(inbox), Some(room)) => {
+        match (self.live.get_mut(route.target as usize), self.deliveries.get(self.delivered)) {
+            (Some(row), Some(room)) => {
                 self.delivered += 1;
-                let before = inbox.get_mut().add(self.delivered);
+                let before = row.inbox.get_mut().add(self.delivered);
                 room.set(Delivery { spot: route.spot, message, previous: before.latest });
                 if before.is_idle() {
                     push_quickly(&mut self.receivers, route.target);
@@ -171,7 +171,7 @@ impl Post {
     #[inline(never)]
     fn follow_rarely(&mut self, target: u32, spot: Spot, message: MessageId) {
         let route = PackedRoute { target, spot };
-        if target as usize >= self.inboxes.len() {
+        if target as usize >= self.live.len() {
             wait(&mut self.pending, &mut self.flooded, &route, message)
         } else if self.make_room(1) {
             self.follow(route, message)
@@ -188,16 +188,16 @@ impl Post {
         }
         self.delivered = end;
         let routes = &self.routes.fan_outs.items[range.start as usize..range.end as usize];
-        let inboxes = &mut self.inboxes[..];
+        let live = &mut self.live[..];
         // Each receiver is written and only a new one kept, which needs no branch.
         let (mut fresh, mut count) = ([0; BROADCAST], 0);
         for (link, (route, room)) in (first + 1..).zip(routes.iter().zip(&self.deliveries[first..]))
         {
-            let Some(inbox) = inboxes.get_mut(route.target as usize) else {
+            let Some(row) = live.get_mut(route.target as usize) else {
                 wait(&mut self.pending, &mut self.flooded, route, message);
                 continue;
             };
-            let before = inbox.get_mut().add(link);
+            let before = row.inbox.get_mut().add(link);
             room.set(Delivery { spot: route.spot, message, previous: before.latest });
             fresh[count % BROADCAST] = route.target;
             count += usize::from(before.is_idle());
@@ -213,9 +213,9 @@ impl Post {
         if self.copies > MOST_MESSAGES {
             return self.flood();
         }
-        let inboxes = &mut self.inboxes[..];
+        let live = &mut self.live[..];
         for route in &self.routes.fan_outs.items[range.start as usize..range.end as usize] {
-            match inboxes.get_mut(route.target as usize).map(|it| it.get_mut().add_broadcast()) {
+            match live.get_mut(route.target as usize).map(|it| it.inbox.get_mut().add_broadcast()) {
                 Some(true) => push_rarely(&mut self.receivers, route.target),
                 Some(false) => {}
                 None => wait(&mut self.pending, &mut self.flooded, route, message),
@@ -284,7 +284,7 @@ mod tests {
     #[test]
     fn exactly_the_most_messages_fit_into_a_step_on_single_routes_and_short_fan_outs() {
         let to = Route::To(0, Spot::default()).pack();
-        let mut post = Post { inboxes: vec![Cell::default()], ..Post::default() };
+        let mut post = Post { live: vec![LiveRow::new(Default::default())], ..Post::default() };
         post.routes.outlets.allocate(2);
         post.routes.set(0, &[to]);
         post.routes.set(1, &[to; 10]);
@@ -294,7 +294,7 @@ mod tests {
             post.emit(outlet, MessageId::default());
             assert_eq!((post.inbox(0).count(), post.flooded), (30_000_000, true));
             assert!(post.is_unusual());
-            (post.inboxes[0], post.flooded, post.pending) = Default::default();
+            (post.live[0].inbox, post.flooded, post.pending) = Default::default();
             post.clear();
         }
     }

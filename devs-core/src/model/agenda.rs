@@ -1,8 +1,6 @@
 //! What a component's turn on the fast engine reads and writes.
 
-use std::cell::Cell;
-
-use crate::mail::{Inbox, Post};
+use crate::mail::{Inbox, LiveRow, Post};
 use crate::schedule::Queue;
 use crate::table::{Index, NONE, push_quickly};
 use crate::time::{PastTime, Time};
@@ -24,28 +22,18 @@ impl StepRow {
     }
 }
 
-/// When a component's last transition was, and when its next internal one is.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub(crate) struct TimesRow {
-    pub(crate) last: PastTime,
-    pub(crate) next: Time,
-}
-
 /// What is yet to happen: the messages of this step, and the timers.
 pub struct Agenda {
     pub(crate) post: Post,
-    pub(crate) times: Vec<TimesRow>,
     pub(crate) queue: Queue,
     /// Components due at the current time that no step has seen yet.
     pub(crate) ready: Vec<Index>,
 }
 
-/// An [`Agenda`] during transitions. Its tables are at hand, and of one length.
+/// An [`Agenda`] during transitions. Its rows are at hand.
 pub(crate) struct Turns<'a> {
     pub(crate) post: &'a Post,
-    pub(crate) inboxes: &'a [Cell<Inbox>],
-    pub(crate) times: &'a mut [TimesRow],
+    pub(crate) live: &'a [LiveRow],
     queue: &'a mut Queue,
     ready: &'a mut Vec<Index>,
 }
@@ -53,8 +41,8 @@ pub(crate) struct Turns<'a> {
 impl Agenda {
     #[inline(always)]
     pub(crate) fn turns(&mut self) -> Turns<'_> {
-        let Self { post, times, queue, ready } = self;
-        Turns { post, inboxes: &post.inboxes[..times.len()], times, queue, ready }
+        let Self { post, queue, ready } = self;
+        Turns { post, live: &post.live, queue, ready }
     }
 }
 
@@ -62,20 +50,20 @@ impl Turns<'_> {
     /// Ends a transition: it empties the inbox, and sets the timer.
     #[inline(always)]
     pub(crate) fn reschedule(&mut self, index: Index, now: Time, advance: Time) {
-        let (times, inbox) = (&mut self.times[index as usize], &self.inboxes[index as usize]);
-        times.last = PastTime::at(now);
+        let row = &self.live[index as usize];
+        row.last.set(PastTime::at(now));
         if !advance.is_finite() {
-            times.next = Time::INFINITY;
-            inbox.take();
+            row.next.set(Time::INFINITY);
+            row.inbox.take();
         } else if advance.is(Time::ZERO) {
-            times.next = now;
-            inbox.set(Inbox::EXPECTING);
+            row.next.set(now);
+            row.inbox.set(Inbox::EXPECTING);
             push_quickly(self.ready, index);
         } else {
-            inbox.take();
+            row.inbox.take();
             let next = now.later_by(advance);
-            if !next.is(times.next) {
-                times.next = next;
+            if !next.is(row.next.get()) {
+                row.next.set(next);
                 enqueue(self.queue, next, index);
             }
         }

@@ -31,7 +31,7 @@ impl Fast {
         let stand_in = Wiring::fixed(own.wiring.scope, "", own.wiring.interface.clone());
         let mut wiring = std::mem::replace(&mut own.wiring, stand_in);
         let mut model = own.executive.take().expect("a dynamic model has a state");
-        let (last, mut last_id) = (self.agenda.times[host as usize].last, self.last_id);
+        let (last, mut last_id) = (self.agenda.post.live[host as usize].last.get(), self.last_id);
 
         let content = |message| AnyMessage::Borrowed(store.any(message));
         let (input, observed) =

@@ -25,7 +25,7 @@ impl Executor for Fast {
         // A driver may have woken components since the last look at the queue.
         if self.ready_needs_check {
             self.check_ready();
-            self.agenda.queue.least(|index| self.agenda.times[index as usize].next);
+            self.agenda.queue.least(|index| self.agenda.post.live[index as usize].next.get());
         }
         self.choose(now)
     }
@@ -130,8 +130,8 @@ impl Executor for Fast {
     }
 
     fn times(&self, place: Place) -> (PastTime, Time) {
-        let times = &self.agenda.times[place.0 as usize];
-        (times.last, times.next)
+        let times = &self.agenda.post.live[place.0 as usize];
+        (times.last.get(), times.next.get())
     }
 
     fn child(&self, at: Place, member: u32) -> Place {
@@ -164,7 +164,7 @@ impl Executor for Fast {
     }
 
     fn wake(&mut self, place: Place, time: Time) {
-        self.agenda.times[place.0 as usize].next = time;
+        self.agenda.post.live[place.0 as usize].next.set(time);
         self.enqueue(place.0 as Index, time);
         self.ready_needs_check = true;
     }
@@ -183,7 +183,7 @@ impl Fast {
     #[inline]
     fn actor(&self, index: Index, kind: Transition) -> Actor {
         let (id, last) =
-            (self.tree.rows[index as usize].id, self.agenda.times[index as usize].last);
+            (self.tree.rows[index as usize].id, self.agenda.post.live[index as usize].last.get());
         Actor { id, place: place(index), is_atomic: true, kind, last }
     }
 

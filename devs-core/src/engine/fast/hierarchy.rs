@@ -3,7 +3,6 @@
 //! An atomic model has an outlet for each output. A dynamic model and the root of an island have
 //! those, and after them one for each input.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 use std::mem::take;
 use std::sync::Arc;
@@ -11,8 +10,8 @@ use std::sync::Arc;
 use super::island::Survey;
 use super::{CoupledRow, Fast, TreeRow};
 use crate::engine::component::ComponentKind;
-use crate::mail::{Inbox, Island, Route, Spot};
-use crate::model::{Body, LikeModels, Part, PartRef, Parts, StepRow, TimesRow, Timing};
+use crate::mail::{Inbox, Island, LiveRow, Route, Spot};
+use crate::model::{Body, LikeModels, Part, PartRef, Parts, StepRow, Timing};
 use crate::port::{ComponentId, Interface};
 use crate::table::{Index, IndexList, NONE, put};
 use crate::time::{PastTime, Time};
@@ -150,9 +149,8 @@ impl Fast {
         let (column, slot) =
             model.map_or((NONE, 0), |model| self.columns.insert(model, interface, index));
         put(&mut self.rows, index, StepRow { column, slot, outlets: 0 });
-        put(&mut self.agenda.times, index, TimesRow { last, next });
+        put(&mut self.agenda.post.live, index, LiveRow::new((last, next)));
         put(&mut self.tree.rows, index, TreeRow { id, parent, member });
-        put(&mut self.agenda.post.inboxes, index, Cell::default());
         if parent != NONE {
             self.tree.coupled_mut(parent).children.set(member, index..index + 1);
         }
@@ -174,7 +172,6 @@ impl Fast {
         let end = (first + count) as usize;
         let (column, first_slot) = self.columns.insert_many(like.models, interface, first);
         self.kinds.resize(end, ComponentKind::Atomic);
-        self.agenda.post.inboxes.resize(end, Cell::default());
         self.tree.coupled_mut(parent).children.set(member, first..first + count);
         self.tree.rows.extend((0..count).map(|at| TreeRow {
             id: ComponentId(id.0 + u64::from(at)),
@@ -185,7 +182,7 @@ impl Fast {
         for at in 0..count {
             let ((last, next), slot) = (like.timers.get(at).times(self.rules.now), first_slot + at);
             self.rows.push(StepRow { column, slot, outlets: *outlets });
-            self.agenda.times.push(TimesRow { last, next });
+            self.agenda.post.live.push(LiveRow::new((last, next)));
             *outlets += outputs;
             self.enqueue(first + at, next);
         }
@@ -194,7 +191,7 @@ impl Fast {
     #[inline]
     pub(super) fn enqueue(&mut self, index: Index, next: Time) {
         if next == self.rules.now {
-            self.agenda.post.inboxes[index as usize].set(Inbox::EXPECTING);
+            self.agenda.post.live[index as usize].inbox.set(Inbox::EXPECTING);
             self.agenda.ready.push(index);
         } else if next.is_finite() {
             self.agenda.queue.push(next, index);
@@ -202,10 +199,10 @@ impl Fast {
     }
 
     pub(super) fn timing(&self, index: Index) -> Timing {
-        let times = &self.agenda.times[index as usize];
+        let times = &self.agenda.post.live[index as usize];
         match self.kinds[index as usize] {
             ComponentKind::Coupled => Timing::UNSET,
-            _ => Timing::at(self.rules.now, times.last, times.next),
+            _ => Timing::at(self.rules.now, times.last.get(), times.next.get()),
         }
     }
 
@@ -236,7 +233,7 @@ impl Fast {
         let (row, routes) = (&mut self.rows[index as usize], &mut self.agenda.post.routes);
         let id = std::mem::replace(&mut self.tree.rows[index as usize].id, ComponentId::UNSET);
         let (mut own, first) = (self.tree.take_inside(index), row.outlets);
-        self.agenda.times[index as usize].next = Time::INFINITY;
+        self.agenda.post.live[index as usize].next.set(Time::INFINITY);
         if is_root {
             (first..first + interface.outputs).for_each(|outlet| routes.set(outlet, &[]));
             match own.as_mut().filter(|own| own.executive.is_none()) {

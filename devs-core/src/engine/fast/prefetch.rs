@@ -8,7 +8,7 @@ use super::Fast;
 use crate::mail::PackedRoute;
 use crate::model::StepRow;
 use crate::schedule::{Coming, LOOK_AHEAD};
-use crate::table::{Index, fetch, fetch_item};
+use crate::table::{Addresses, Index, fetch, fetch_item};
 
 /// Up to about so many atomic models stay in the processor's cache.
 const CACHED: usize = 3000;
@@ -54,12 +54,14 @@ impl Fast {
             match work {
                 Work::Outputs => fetch_item(&post.routes.outlets.items, row.outlets),
                 Work::Transitions => {
-                    fetch_item(&self.agenda.times, index);
                     post.fetch_latest_delivery(index);
                 }
             }
         }
-        far.iter().for_each(|&index| fetch_item(&self.rows, index));
+        match work {
+            Work::Outputs => far.iter().for_each(|&index| fetch_item(&self.rows, index)),
+            Work::Transitions => far.iter().for_each(|&index| self.fetch_row(index)),
+        }
         if work == Work::Outputs {
             portion
                 .iter()
@@ -82,7 +84,7 @@ impl Fast {
                 let Some(row) = self.rows.get(index as usize) else { return };
                 let Some(column) = self.columns.rows.get(row.column as usize) else { return };
                 column.addresses.fetch_start(row.slot);
-                fetch_item(&self.agenda.times, index);
+                fetch_item(&self.agenda.post.live, index);
                 fetch_item(&self.agenda.post.routes.outlets.items, row.outlets);
             }
             Coming::Several(_) if self.is_cached() => {}
@@ -105,8 +107,7 @@ impl Fast {
     fn fetch_row(&self, index: Index) {
         if let Some(row) = self.rows.get(index as usize) {
             fetch(row);
-            fetch_item(&self.agenda.times, index);
-            fetch_item(&self.agenda.post.inboxes, index);
+            Addresses::of(&self.agenda.post.live).fetch_both_ends(index);
         }
     }
 

@@ -87,7 +87,7 @@ impl Fast {
         loop {
             let (now, index) = self.agenda.queue.take_lone(horizon)?;
             self.prefetch();
-            if self.agenda.times[index as usize].next.is(now) {
+            if self.agenda.post.live[index as usize].next.get().is(now) {
                 self.rules.now = now;
                 clock.move_on(now);
                 if !self.rows[index as usize].is_atomic() {

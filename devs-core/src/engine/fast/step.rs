@@ -24,7 +24,7 @@ impl Fast {
         if self.agenda.queue.is_bloated() {
             self.requeue();
         }
-        self.agenda.queue.least(|index| self.agenda.times[index as usize].next)
+        self.agenda.queue.least(|index| self.agenda.post.live[index as usize].next.get())
     }
 
     /// Whether, under Classic DEVS, imminent components are waiting for their turn.
@@ -36,15 +36,15 @@ impl Fast {
     #[inline(never)]
     pub(super) fn check_ready(&mut self) {
         self.ready_needs_check = false;
-        let ready = &mut self.agenda.ready;
-        ready.retain(|&index| self.agenda.times[index as usize].next == self.rules.now);
+        let Agenda { ready, post, .. } = &mut self.agenda;
+        ready.retain(|&index| post.live[index as usize].next.get() == self.rules.now);
         self.sorter.sort(ready, self.rows.len());
     }
 
     /// Sheds the queue's stale tree.
     #[cold]
     fn requeue(&mut self) {
-        let timers = (0..).zip(&self.agenda.times).map(|(index, row)| (row.next, index));
+        let timers = (0..).zip(&self.agenda.post.live).map(|(index, row)| (row.next.get(), index));
         self.agenda.queue.refill(self.rules.now, timers);
     }
 
@@ -59,8 +59,8 @@ impl Fast {
         }
         let ready = self.imminent.len();
         self.agenda.queue.take(now, |index| {
-            if self.agenda.times[index as usize].next.is(now) {
-                self.agenda.post.inboxes[index as usize].set(Inbox::EXPECTING);
+            if self.agenda.post.live[index as usize].next.get().is(now) {
+                self.agenda.post.live[index as usize].inbox.set(Inbox::EXPECTING);
                 self.imminent.push(index);
             }
         });
@@ -93,13 +93,13 @@ impl Fast {
     fn break_tie(&mut self) -> Result<(), Error> {
         let Some(choice) = &mut self.choice else { return Ok(()) };
         for index in self.imminent.drain(..) {
-            self.agenda.post.inboxes[index as usize].take();
+            self.agenda.post.live[index as usize].inbox.take();
             choice.enter(&self.tree, index);
         }
         let chosen =
             choice.choose(&self.tree).map_err(|(index, error)| self.blame(index, error))?;
 
-        self.agenda.post.inboxes[chosen as usize].set(Inbox::EXPECTING);
+        self.agenda.post.live[chosen as usize].inbox.set(Inbox::EXPECTING);
         self.imminent.push(chosen);
         Ok(())
     }

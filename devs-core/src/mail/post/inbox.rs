@@ -1,5 +1,25 @@
 //! What waits for a component in this step.
 
+use std::cell::Cell;
+
+use crate::time::{PastTime, Time};
+
+/// What a step changes of a component. A message is followed by a transition, which reads the times,
+/// so they lie beside the inbox. Transitions set them while the post is being read.
+pub(crate) struct LiveRow {
+    pub(crate) inbox: Cell<Inbox>,
+    /// When its last transition was, and when its next internal one is.
+    pub(crate) last: Cell<PastTime>,
+    pub(crate) next: Cell<Time>,
+}
+
+impl LiveRow {
+    #[inline]
+    pub(crate) fn new((last, next): (PastTime, Time)) -> Self {
+        Self { inbox: Cell::default(), last: last.into(), next: next.into() }
+    }
+}
+
 /// A component's messages in this step: their number, whether a broadcast is among them, and a
 /// linked list of the others.
 #[derive(Clone, Copy, Default)]

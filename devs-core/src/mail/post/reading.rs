@@ -29,7 +29,7 @@ impl Sorting {
         }
         self.deliveries.clear();
         self.reached.drain(..).for_each(|index| self.latest[index as usize] = 0);
-        self.latest.resize(post.inboxes.len(), 0);
+        self.latest.resize(post.live.len(), 0);
         for &(Range { start, end }, message) in &post.broadcasts {
             for route in &post.routes.fan_outs.items[start as usize..end as usize] {
                 let Some(latest) = self.latest.get_mut(route.target as usize) else { continue };
@@ -78,7 +78,7 @@ impl Post {
 
     #[inline(always)]
     pub(crate) fn inbox(&self, index: Index) -> Inbox {
-        self.inboxes[index as usize].get()
+        self.live[index as usize].inbox.get()
     }
 
     #[cold]

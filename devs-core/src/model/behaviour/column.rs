@@ -225,9 +225,9 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             (&mut self.models[..], &*self.interface, agenda.turns());
         sweep.along(list, context, |index, row| {
             let (model, inbox) =
-                (&mut models[row.slot as usize], turns.inboxes[index as usize].get());
+                (&mut models[row.slot as usize], turns.live[index as usize].inbox.get());
             fetch_beyond(model, -AHEAD);
-            fetch_beyond(&turns.times[index as usize], -AHEAD);
+            fetch_beyond(&turns.live[index as usize], -AHEAD);
             if inbox.count() == 0 {
                 take_turn(model, Transition::Internal, interface, index, &mut turns, context);
             } else if turns.post.has_bag_for(inbox) {
@@ -251,9 +251,9 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             (&mut self.models[..], &*self.interface, agenda.turns());
         sweep.along(list, context, |index, row| {
             let (model, inbox) =
-                (&mut models[row.slot as usize], turns.inboxes[index as usize].get());
+                (&mut models[row.slot as usize], turns.live[index as usize].inbox.get());
             fetch_beyond(model, AHEAD);
-            fetch_beyond(&turns.times[index as usize], AHEAD);
+            fetch_beyond(&turns.live[index as usize], AHEAD);
             let has_bag = turns.post.has_bag_for(inbox);
             if has_bag {
                 take_turn(model, Transition::External, interface, index, &mut turns, context);
@@ -272,13 +272,13 @@ fn take_turn(
     turns: &mut Turns,
     context: &Context,
 ) {
-    let (now, last) = (context.now(), turns.times[index as usize].last);
+    let (now, last) = (context.now(), turns.live[index as usize].last.get());
     let elapsed =
         if kind == Transition::External { last.elapsed(now) } else { last.saturating_elapsed(now) };
     let advance = if kind == Transition::Internal {
         model.transition(kind, elapsed, &RawInputs::listed(interface, context, &[]))
     } else {
-        let inbox = turns.post.read(index, turns.inboxes[index as usize].get());
+        let inbox = turns.post.read(index, turns.live[index as usize].inbox.get());
         model.transition(kind, elapsed, &RawInputs::posted(interface, context, inbox))
     };
     turns.reschedule(index, now, advance);
