@@ -17,9 +17,9 @@ use crate::{Error, ErrorKind, Registry, cbor, envelope, restore, save};
 /// recordings and [`Options`] belong to the process, and are given to the restored run anew.
 #[derive(Clone)]
 pub struct Checkpoint {
-    run: Run,
+    pub(crate) run: Run,
     /// Where it was read from, for errors.
-    file: Option<PathBuf>,
+    pub(crate) file: Option<PathBuf>,
 }
 
 impl Checkpoint {
@@ -30,7 +30,7 @@ impl Checkpoint {
     /// If the run has failed or is within a step, or if it has a type or a function that the
     /// registry lacks, a resultant, or a value that does not serialise.
     pub fn capture(simulation: &Simulation, registry: &Registry) -> Result<Self, Error> {
-        Ok(Self { run: save::record(simulation, registry)?, file: None })
+        Ok(Self { run: save::record(simulation, registry)?.0, file: None })
     }
 
     /// Takes the run up again, on the fast engine and under the formalism that it had.
@@ -58,6 +58,7 @@ impl Checkpoint {
         options: impl Into<Options>,
     ) -> Result<Simulation, Error> {
         restore::resume(&self.run, model, registry, options.into())
+            .map(|(simulation, _)| simulation)
             .map_err(|error| error.in_file(self.file.as_deref()))
     }
 

@@ -23,18 +23,23 @@ use crate::registry::{ModelType, Stored, through};
 use crate::{Error, ErrorKind, Registry};
 use interfaces::Interfaces;
 
+/// Also returns the scopes that the records' numbers now stand for.
 pub(crate) fn resume<K>(
     run: &Run,
     model: impl Model<K>,
     registry: &Registry,
     options: Options,
-) -> Result<Simulation, Error> {
+) -> Result<(Simulation, Vec<Scope>), Error> {
     registry.check()?;
     let fresh = Fresh::new(model, options, run.formalism.into()).map_err(Error::model)?;
     resume_from(&later_ports::add(run, &fresh, registry), fresh, registry)
 }
 
-fn resume_from(run: &Run, fresh: Fresh, registry: &Registry) -> Result<Simulation, Error> {
+fn resume_from(
+    run: &Run,
+    fresh: Fresh,
+    registry: &Registry,
+) -> Result<(Simulation, Vec<Scope>), Error> {
     let counterparts = comparison::pair(run, &fresh, registry)?;
     let functions = fresh.origin().functions.iter().cloned().collect();
     let scopes = scopes(run, fresh.origin())?;
@@ -42,7 +47,8 @@ fn resume_from(run: &Run, fresh: Fresh, registry: &Registry) -> Result<Simulatio
     let inputs = run.inputs.iter().map(|input| builder.input(input)).collect::<Result<_, _>>();
     let inputs = inputs.map_err(|error| error.at(run.path(0)))?;
     let progress = Progress { now: run.time, steps: run.steps, last_id: run.last_id };
-    fresh.resume(builder.take(0), progress, inputs).map_err(Error::model)
+    let simulation = fresh.resume(builder.take(0), progress, inputs).map_err(Error::model)?;
+    Ok((simulation, std::mem::take(&mut builder.references.scopes)))
 }
 
 /// The table that holds the detached components of a run without a model.

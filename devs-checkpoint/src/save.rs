@@ -11,7 +11,7 @@ use std::sync::Arc;
 use devs_core::Simulation;
 use devs_core::seam::Interface;
 use devs_core::seam::snapshot::{
-    InitialModel, Layout, PartView, References, Snapshot, port_groups,
+    self, InitialModel, Layout, PartView, References, Snapshot, port_groups,
 };
 use serde_bytes::ByteBuf;
 
@@ -23,7 +23,11 @@ use crate::registry::through;
 use crate::{Error, ErrorKind, Registry};
 use functions::Functions;
 
-pub(crate) fn record(simulation: &Simulation, registry: &Registry) -> Result<Run, Error> {
+/// Also returns the scopes that its numbers stand for.
+pub(crate) fn record(
+    simulation: &Simulation,
+    registry: &Registry,
+) -> Result<(Run, Vec<snapshot::Scope>), Error> {
     registry.check()?;
     let snapshot =
         Snapshot::of(simulation).map_err(|why| unsupported(format!("cannot save: {why}")))?;
@@ -258,7 +262,7 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Run, Error> {
+    fn finish(mut self) -> Result<(Run, Vec<snapshot::Scope>), Error> {
         if let Some(unnamed) = self.missing.iter().find(|it| it.type_name.contains("{{closure}}")) {
             let message = format!(
                 "cannot save the type {}, which holds a closure; put a type of your own that is \
@@ -290,6 +294,6 @@ impl Recorder<'_> {
             None => Scope::Later(by_age.partition_point(|older| older < scope)),
         });
         self.run.scopes = scopes.collect();
-        Ok(self.run)
+        Ok((self.run, std::mem::take(&mut self.references.scopes)))
     }
 }

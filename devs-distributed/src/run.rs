@@ -69,8 +69,9 @@ impl Share {
 }
 
 impl Run {
-    pub(crate) fn new(ranks: Ranks, resumed: Resumed, share: Share, post: Post) -> Self {
-        let Resumed { simulation, now, stops } = resumed;
+    pub(crate) fn new(ranks: Ranks, resumed: Resumed, share: Share, mut post: Post) -> Self {
+        let Resumed { simulation, now, stops, aliases } = resumed;
+        post.aliases = aliases;
         let (pace, rounds, failure, ended, traces) = Default::default();
         Self { ranks, simulation, share, post, pace, now, rounds, stops, failure, ended, traces }
     }

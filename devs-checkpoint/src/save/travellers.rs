@@ -42,7 +42,6 @@ pub(crate) fn record(
         missing: Vec::new(),
     };
     recorder.detached()?;
-    let (scopes, transits) =
-        (recorder.references.scopes.clone(), recorder.references.transits.clone());
-    Ok((recorder.finish()?, scopes, transits))
+    let transits = recorder.references.transits.clone();
+    recorder.finish().map(|(run, scopes)| (run, scopes, transits))
 }

@@ -28,6 +28,11 @@ impl Scope {
         Self(NEXT.fetch_add(1, atomic::Ordering::Relaxed))
     }
 
+    /// One that [`new`](Self::new) is as unlikely to give as one of another process.
+    pub fn numbered(number: u64) -> Self {
+        Self(number)
+    }
+
     pub(crate) fn tag(self) -> u32 {
         self.0 as u32
     }

@@ -4,12 +4,14 @@
 //! rank or in a delay line, so the ranks' checkpoints hold it. Each save has files of its own, and
 //! the manifest is replaced last. A save that is cut short thus leaves the previous one whole.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File};
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
+use devs_checkpoint::transfer::{self, Aliases};
 use devs_checkpoint::{Checkpoint, Registry};
+use devs_core::seam::snapshot::Scope;
 use devs_core::{Network, Options, Simulation, Time};
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +49,19 @@ struct Contents {
     description: Fingerprint,
     /// Of each rank's file.
     files: Vec<Hash>,
+    /// For each scope that several ranks know: those ranks, with its position in their files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shared: Vec<Vec<(usize, usize)>>,
+}
+
+fn shared(scopes_by_rank: Vec<Vec<Scope>>) -> Vec<Vec<(usize, usize)>> {
+    let mut places = HashMap::<_, Vec<_>>::new();
+    for (rank, scopes) in scopes_by_rank.into_iter().enumerate() {
+        (0..).zip(scopes).for_each(|(at, scope)| places.entry(scope).or_default().push((rank, at)));
+    }
+    let mut shared: Vec<_> = places.into_values().filter(|places| places.len() > 1).collect();
+    shared.sort_unstable();
+    shared
 }
 
 impl Contents {
@@ -93,11 +108,12 @@ pub(crate) struct Resumed {
     pub(crate) simulation: Simulation,
     pub(super) now: Time,
     pub(super) stops: BTreeSet<Time>,
+    pub(super) aliases: Aliases,
 }
 
 impl Resumed {
     pub(crate) fn fresh(simulation: Simulation) -> Self {
-        Self { simulation, now: Time::ZERO, stops: BTreeSet::new() }
+        Self { simulation, now: Time::ZERO, stops: BTreeSet::new(), aliases: Aliases::default() }
     }
 
     pub(crate) fn read(
@@ -128,10 +144,16 @@ impl Resumed {
             ));
         }
         drop(bytes);
-        let simulation = checkpoint
-            .restore_with(net, registry, options)
+        let (simulation, scopes) = transfer::restore(&checkpoint, net, registry, options)
             .map_err(|error| Error::file(&path, error))?;
-        Ok(Self { simulation, now: saved.time, stops: saved.stops })
+        let mut aliases = Aliases::default();
+        for (number, places) in (0..).zip(&saved.shared) {
+            if let Some(&(_, at)) = places.iter().find(|(rank, _)| *rank == ranks.rank()) {
+                let lacking = || Error::file(&path, "the manifest names a scope that it lacks");
+                aliases.insert(*scopes.get(at).ok_or_else(lacking)?, number);
+            }
+        }
+        Ok(Self { simulation, now: saved.time, stops: saved.stops, aliases })
     }
 }
 
@@ -152,7 +174,11 @@ impl Run {
         let commit = || {
             let (time, stops, description) =
                 (self.now, self.stops.clone(), self.share.fingerprint.clone());
-            commit(folder, Contents { save, time, stops, description, files })?;
+            let (files, scopes) = files.into_iter().unzip();
+            commit(
+                folder,
+                Contents { save, time, stops, description, files, shared: shared(scopes) },
+            )?;
             // They only take up room now, so it is no error if they cannot be removed.
             (0..earlier_ranks).for_each(|rank| _ = fs::remove_file(file_of(folder, earlier, rank)));
             Ok(())
@@ -160,13 +186,15 @@ impl Run {
         self.ranks.agree(Call::Save, if self.ranks.is_first() { commit() } else { Ok(()) })
     }
 
-    fn write_own(&self, folder: &Path, save: u64) -> Result<Hash> {
-        let captured = Checkpoint::capture(&self.simulation, &self.post.registry);
-        let bytes = captured.map_err(|error| Error::file(folder, error))?.to_bytes();
+    fn write_own(&self, folder: &Path, save: u64) -> Result<(Hash, Vec<Scope>)> {
+        let captured = transfer::capture(&self.simulation, &self.post.registry, &self.post.aliases);
+        let (bytes, scopes) = captured
+            .map(|(it, scopes)| (it.to_bytes(), scopes))
+            .map_err(|error| Error::file(folder, error))?;
         let path = file_of(folder, save, self.ranks.rank());
         fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))?;
         devs_output::replace(&path, &bytes).map_err(|error| unwritable(&path, error))?;
-        Ok(Hash::of(&bytes))
+        Ok((Hash::of(&bytes), scopes))
     }
 }
 

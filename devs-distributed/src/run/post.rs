@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
 
 use devs_checkpoint::Registry;
-use devs_checkpoint::transfer::{self, Packed};
+use devs_checkpoint::transfer::{self, Aliases, Packed};
 use devs_core::seam::{self, Transit};
 use devs_core::{BoxError, Message, Simulation, Time};
 
@@ -17,6 +17,7 @@ use crate::trace::Arrival;
 pub(crate) struct Post {
     pub(crate) parts: Parts,
     pub(crate) registry: Registry,
+    pub(super) aliases: Aliases,
     pub(crate) outbox: Outbox,
     /// The links that leave this rank.
     departures: Vec<Departure>,
@@ -43,18 +44,26 @@ struct Departure {
 type Pack = fn(
     &dyn Message,
     &Registry,
+    &mut Aliases,
     &mut Vec<Transit>,
 ) -> Result<Packed<Vec<u8>>, devs_checkpoint::Error>;
 
 /// Takes the index of the input, and a function that is told each traveller's old and new id.
-type Inject =
-    fn(&mut Simulation, usize, Entry, &Registry, &mut dyn FnMut(u64, u64)) -> Result<(), BoxError>;
+type Inject = fn(
+    &mut Simulation,
+    usize,
+    Entry,
+    &Registry,
+    &mut Aliases,
+    &mut dyn FnMut(u64, u64),
+) -> Result<(), BoxError>;
 
 impl Post {
     pub(crate) fn new(ranks: usize) -> Self {
         Self {
             parts: Parts::default(),
             registry: Registry::new(),
+            aliases: Aliases::default(),
             outbox: Outbox::default(),
             departures: Vec::new(),
             outputs: Vec::new(),
@@ -69,9 +78,9 @@ impl Post {
 
     /// Notes a link to a part on another rank, and returns its position.
     pub(crate) fn add_departure<T: LinkMessage>(&mut self, link: Link, to: End) -> usize {
-        let pack: Pack = |message, registry, travellers| {
+        let pack: Pack = |message, registry, aliases, travellers| {
             let message: &T = message.downcast_ref().expect("a link has one type of message");
-            transfer::pack(message, registry, travellers)
+            transfer::pack(message, registry, aliases, travellers)
         };
         self.departures.push(Departure { link, rank: self.parts.rank_of(to), pack });
         self.departures.len() - 1
@@ -85,8 +94,8 @@ impl Post {
 
     /// Notes the link that the network's next input stands for.
     pub(crate) fn add_input<T: LinkMessage>(&mut self, link: Link) {
-        self.inputs.push((link, |simulation, input, entry, registry, note| {
-            let message: T = transfer::unpack(entry.message, registry, &mut |old| {
+        self.inputs.push((link, |simulation, input, entry, registry, aliases, note| {
+            let message: T = transfer::unpack(entry.message, registry, aliases, &mut |old| {
                 let new = seam::new_id(simulation);
                 note(old, new);
                 new
@@ -133,7 +142,7 @@ impl Post {
         let Departure { link, rank, pack } = self.departures[position];
         let mut travellers = Vec::new();
         let Packed { value, referents } =
-            pack(message, &self.registry, &mut travellers).map_err(|error| {
+            pack(message, &self.registry, &mut self.aliases, &mut travellers).map_err(|error| {
                 self.blame(link, departure, format_args!("cannot send the message: {error}"))
             })?;
         let message = Packed { value: &value[..], referents: &referents[..] };
@@ -184,17 +193,21 @@ impl Post {
                             .iter_mut()
                             .for_each(|all| all.push(Arrival { rank, old, new }))
                     };
-                    outcome = inject(simulation, input, entry, &self.registry, &mut note).map_err(
-                        |error| {
-                            self.blame(
-                                link,
-                                simulation.now(),
-                                format_args!(
-                                    "cannot receive the message for time {arrival}: {error}"
-                                ),
-                            )
-                        },
-                    );
+                    outcome = inject(
+                        simulation,
+                        input,
+                        entry,
+                        &self.registry,
+                        &mut self.aliases,
+                        &mut note,
+                    )
+                    .map_err(|error| {
+                        self.blame(
+                            link,
+                            simulation.now(),
+                            format_args!("cannot receive the message for time {arrival}: {error}"),
+                        )
+                    });
                 }
             }
         }

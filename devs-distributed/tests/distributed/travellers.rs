@@ -7,7 +7,7 @@ use devs_dynamic::{Detached, Dynamic, Structure};
 use serde::{Deserialize, Serialize};
 
 use crate::models::{Log, Script, logged, registry};
-use crate::{assert_refused, on_ranks, on_several_ranks};
+use crate::{Scratch, assert_refused, on_ranks, on_several_ranks};
 
 /// Rings with 42 once it has been attached for 10 in all.
 struct Clock;
@@ -148,5 +148,34 @@ fn a_handle_that_is_sent_to_another_rank_stays_the_same() {
         let mut run = model.start().unwrap();
         run.run().unwrap();
         assert_eq!(logged(&run, log), [(2, ranks.gather(&handle).unwrap()[0])]);
+    });
+}
+
+#[test]
+fn a_handle_that_is_sent_before_a_checkpoint_equals_one_that_is_sent_after_it() {
+    on_ranks(|ranks| {
+        let describe = || {
+            let [one, other] = ["one", "other"].map(|it| Network::new(it).add("bell", Bell(None)));
+            let sends = [(1, one), (2, other), (11, one), (21, other), (22, one)];
+            let mut model = Partitioned::new("top", ranks);
+            let (script, log) =
+                (model.add("a", 0, || Script::new(sends)), model.add("b", 1, Log::new));
+            model.link_delayed(script.output, log.input, 1);
+            let registry = Registry::new().atomic::<Script<Handle<Bell>>>("script");
+            model.registry(registry.atomic::<Log<Handle<Bell>>>("log"));
+            (model, log)
+        };
+        let (folder, (model, mut log)) = (Scratch::new(ranks), describe());
+        let mut run = model.start().unwrap();
+        for time in [2, 5, 15] {
+            run.run_until(time).unwrap();
+            run.save(&folder.path).unwrap();
+            let (model, again) = describe();
+            (run, log) = (model.restore(&folder.path).unwrap(), again);
+        }
+        run.run().unwrap();
+        let are_first = |log: &Log<_>| Vec::from_iter(log.0.iter().map(|it| it.1 == log.0[0].1));
+        assert_eq!(run.read(log, are_first).unwrap(), [true, false, true, false, true]);
+        assert!(run.read(log, |log| log.0[1].1 == log.0[3].1).unwrap());
     });
 }
