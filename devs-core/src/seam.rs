@@ -31,6 +31,7 @@ pub use crate::port::{
 };
 pub use crate::run::{Driver, World, behaviour_of, call, function_of, place_of};
 pub use crate::table::fetch;
+pub use crate::time::BufferedTimes;
 
 /// Takes a run apart as plain data, and puts it together again.
 pub mod snapshot {

@@ -1,5 +1,6 @@
 //! Exact simulation time. It uses no other layer.
 
+mod buffered;
 mod convert;
 mod decimal;
 mod division;
@@ -12,6 +13,7 @@ use std::cmp::Ordering;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
+pub use buffered::BufferedTimes;
 pub use convert::IntoTime;
 use factor::Factor;
 pub(crate) use past::PastTime;

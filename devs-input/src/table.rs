@@ -7,6 +7,7 @@
 
 mod body;
 mod calendar;
+mod days;
 mod deserializer;
 mod header;
 mod moment;
@@ -22,6 +23,7 @@ use crate::error::quoted;
 use crate::time_column::DateOrder;
 use crate::{Error, Text, did_you_mean, nearest_time};
 use calendar::Calendar;
+use days::Days;
 use header::Header;
 use moment::Moment;
 use number::{Marks, is_number};
@@ -33,8 +35,8 @@ pub use row::Row;
 pub struct Table<'a> {
     text: &'a Text,
     header: Header,
-    /// A column of dates, which completes the clock times of the time column.
-    date: Option<usize>,
+    /// Completes the time column, if that has bare clock times.
+    days: Option<Days>,
     marks: Vec<Marks>,
     /// Present if the times are clock times or dates.
     calendar: Option<Calendar>,
@@ -87,7 +89,7 @@ impl Text {
             }
         })?;
         let mut table =
-            Table { text: self, header, date: None, marks, calendar: None, starts, unescaped };
+            Table { text: self, header, days: None, marks, calendar: None, starts, unescaped };
         table.choose_calendar()?;
         table.check_times()?;
         Ok(table)
@@ -161,48 +163,11 @@ impl<'a> Table<'a> {
         };
         self.header.refuse_dated_row_above(self.text)?;
         if first.date.is_none() {
-            self.date = self.date_column()?;
+            self.days = self.find_days()?;
         }
         let calendar = Calendar::new(options, self.moment(0)?, self.order_shown());
         self.calendar = Some(calendar.map_err(|problem| self.refuse_moment(0, problem))?);
         Ok(())
-    }
-
-    /// The column that gives the clock times their days. Without it, rows of several days would be
-    /// taken for one day's, so dates that change in a column of another name are refused.
-    fn date_column(&self) -> Result<Option<usize>, Error> {
-        const NAMES: [&str; 12] = [
-            "day", "datum", "tag", "dato", "data", "dia", "día", "fecha", "jour", "дата", "日期",
-            "日付",
-        ];
-        let (time, last) = (self.header.time, self.starts.len() - 1);
-        if let Some(column) = self.header.column(self.text, "date")?.filter(|&it| it != time) {
-            return Ok(Some(column));
-        }
-        let is_date = |cell: &str| {
-            !is_number(cell)
-                && !cell.contains(':')
-                && Moment::read(cell).is_some_and(|it| it.date.is_some())
-        };
-        let ends = self.cells(0).zip(self.cells(last)).zip(&self.header.names).enumerate();
-        let dated = Vec::from_iter(ends.filter(|(_, ((first, _), _))| is_date(first.text)));
-        if let Some((column, _)) =
-            dated.iter().find(|(_, (_, name))| NAMES.contains(&name.as_str()))
-        {
-            return Ok(Some(*column));
-        }
-        match dated
-            .iter()
-            .find(|(_, ((first, last), _))| first.text != last.text && is_date(last.text))
-        {
-            None => Ok(None),
-            Some(&(column, _)) => Err(self.refuse(
-                last,
-                column,
-                "is another date than the first row's, but the clock times have none; if it is the \
-                 row's day, call the column `date`, and else add such a column",
-            )),
-        }
     }
 
     /// Refuses options that the user must expect to convert the numbers, which nothing does.
@@ -226,18 +191,19 @@ impl<'a> Table<'a> {
     }
 
     fn moment(&self, row: usize) -> Result<Moment, Error> {
-        let read = |column| Moment::read(self.cell(row, column).text);
-        let mixed = "is a number, but the first row has a clock time or a date; write all alike";
+        let (time, mixed) = (
+            self.header.time,
+            "is a number, but the first row has a clock time or a date; write all alike",
+        );
         let moment =
-            read(self.header.time).ok_or_else(|| self.refuse(row, self.header.time, mixed))?;
-        let Some(column) = self.date.filter(|_| moment.date.is_none()) else { return Ok(moment) };
-        let problem = "is not a date for the row's clock time; write one like 2027-04-30";
-        let date = read(column).and_then(|moment| moment.date);
-        Ok(Moment { date: Some(date.ok_or_else(|| self.refuse(row, column, problem))?), ..moment })
+            Moment::read(self.cell(row, time).text).ok_or_else(|| self.refuse(row, time, mixed))?;
+        let Some(days) = self.days.filter(|_| moment.date.is_none()) else { return Ok(moment) };
+        days.complete(moment, self.cell(row, days.column()).text)
+            .map_err(|problem| self.refuse(row, days.column(), problem))
     }
 
     fn refuse_moment(&self, row: usize, problem: String) -> Error {
-        let cells = self.date.into_iter().chain([self.header.time]);
+        let cells = self.days.map(Days::column).into_iter().chain([self.header.time]);
         let cells: Vec<_> = cells.map(|column| self.cell(row, column).text).collect();
         self.error(row, self.header.time, format!("{} {problem}", quoted(&cells.join(" "))))
     }

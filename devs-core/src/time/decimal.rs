@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{TICKS_PER_UNIT, Time, TimeError};
+use super::{BufferedTimes, TICKS_PER_UNIT, Time, TimeError};
 
 const PLACES: usize = 15;
 
@@ -120,6 +120,9 @@ impl de::Visitor<'_> for TimeVisitor {
     }
 
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<Time, E> {
-        Time::try_new(value).map_err(E::custom)
+        match BufferedTimes::find(value) {
+            Some(written) => written.map_err(E::custom),
+            None => Time::try_new(value).map_err(E::custom),
+        }
     }
 }

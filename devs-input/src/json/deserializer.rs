@@ -3,15 +3,18 @@
 use std::collections::HashSet;
 use std::vec;
 
+use devs_core::seam::BufferedTimes;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, Unexpected, Visitor};
 
 use super::node::{Node, Shape};
+use super::number::is_buffer;
 use super::{Fault, forward_numbers, is_time, visit_number};
 use crate::error::quoted;
 
 impl Node<'_> {
     pub(super) fn read<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Fault> {
+        let _times = (!is_buffer::<S::Value>()).then(BufferedTimes::open);
         seed.deserialize(self).map_err(|fault| self.blame(fault))
     }
 

@@ -3,6 +3,7 @@
 use std::any::type_name;
 
 use devs_core::Time;
+use devs_core::seam::BufferedTimes;
 use serde::de::{self, Unexpected};
 
 use super::Fault;
@@ -12,6 +13,11 @@ use crate::nearest_time;
 /// more digits than a float has. A visitor's value need not be `'static`, which rules out `TypeId`.
 pub(crate) fn is_time<T>() -> bool {
     type_name::<T>() == type_name::<Time>()
+}
+
+/// Whether serde keeps the value until it knows which type to make of it.
+pub(super) fn is_buffer<T>() -> bool {
+    type_name::<T>().starts_with("serde") && type_name::<T>().contains("::Content")
 }
 
 /// Hands a number to a visitor, as an integer if it is whole, since every numeric type takes that.
@@ -30,7 +36,13 @@ pub(crate) fn visit_number<'de, V: de::Visitor<'de>>(
     if let Ok(whole) = digits.parse() {
         return visitor.visit_i64(whole);
     }
+    let time = is_buffer::<V::Value>().then(|| nearest_time(digits).ok()).flatten();
+    let fraction = time.filter(|time| time.is_finite() && *time % Time::units(1) != Time::ZERO);
     match digits.parse::<f64>() {
+        Ok(value) if let Some(time) = fraction => {
+            BufferedTimes::note(value, time);
+            visitor.visit_f64(value)
+        }
         Ok(value) if value.fract() == 0.0 && value.abs() < EXACT => visitor.visit_i64(value as i64),
         Ok(value) if value.is_finite() => visitor.visit_f64(value),
         _ => Err(de::Error::invalid_value(Unexpected::Str(digits), &visitor)),

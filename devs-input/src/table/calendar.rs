@@ -95,7 +95,7 @@ impl Calendar {
     }
 
     fn count(&self, moment: Moment) -> Result<i128, String> {
-        let days = moment.date.map_or(Ok(0), |date| self.days(date))?;
+        let days = moment.date.map_or(Ok(moment.days_on.into()), |date| self.days(date))?;
         // Without a date the hours may run on, as a stopwatch's do.
         let clock =
             since_midnight(moment.clock).filter(|&clock| moment.date.is_none() || clock <= DAY);

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use devs_core::seam::BufferedTimes;
 use serde::de::value::MapDeserializer;
 use serde::de::{self, DeserializeOwned, Deserializer, IntoDeserializer, Visitor};
 
@@ -11,7 +12,7 @@ use crate::Error;
 use crate::json::{Fault, forward_numbers, is_time, visit_number};
 
 pub(super) fn read<T: DeserializeOwned>(row: Row<'_>) -> Result<T, Error> {
-    let reading = Cell::new(None);
+    let (reading, _times) = (Cell::new(None), BufferedTimes::open());
     T::deserialize(Fields { row, reading: &reading }).map_err(|fault| {
         row.error(reading.get().map_or("", |column| &row.table.header.names[column]), fault)
     })

@@ -23,6 +23,8 @@ const MONTHS: [&str; 12] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Moment {
     pub(super) date: Option<Date>,
+    /// In place of a date, how many days it lies after the first row.
+    pub(super) days_on: u32,
     pub(super) clock: Clock,
     /// Minutes ahead of UTC.
     pub(super) offset: Option<i32>,
@@ -83,7 +85,7 @@ impl Moment {
         }
         let clock = scanner.clock(marked)?;
         let offset = scanner.attempt(Scanner::offset);
-        scanner.0.is_empty().then_some(Self { date, clock, offset })
+        scanner.0.is_empty().then_some(Self { date, days_on: 0, clock, offset })
     }
 }
 

@@ -168,6 +168,9 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
         "date,time,event\n4/30/2027,23:00,a\n5/1/2027,23:30,b",
         "Datum;Time;event\n30.04.2027;23:00;a\n01.05.2027;23:30;b",
         "due,day,time,event\n2027-06-01,2027-04-30,23:00,a\n2027-06-09,2027-05-01,23:30,b",
+        "day,time,event\n20270430,23:00,a\n20270501,23:30,b",
+        "Day,time,event\n1,23:00,a\n2,11:30 PM,b",
+        "day,time,event\n46507.0,23:00,a\n46508.0,23:30,b",
         "date time event\n20270430 23:00 a\n20270501 23:30 b",
         "timestamp,time,event\n2027-04-30,1380,a\n2027-04-30,2850,b",
     ] {
@@ -181,6 +184,26 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
         |last| read(&format!("logged,time,event\n2027-04-30,8:00,a\n{last},9:00,b"), minutes());
     assert_refused(logged("2027-05-01"), 3, "call the column `date`");
     assert_eq!(logged("2027-04-30").as_deref(), Ok("480 a;540 b;"));
+    for (days, line, words) in [
+        (["logged", "2027-04-30", "2027-05-01", "2027-04-30"], 3, "call the column `date`"),
+        (["logged", "2027-04-30", "2027-05-01", ""], 3, "call the column `date`"),
+        (["logged", "20270430", "20270430", "20270501"], 4, "call the column `date`"),
+        (["day", "Mon", "Mon", "Tue"], 4, "the number of its day"),
+        (["day", "30", "31", "1"], 4, "before the first row's day"),
+        (["day", "1", "", "2"], 3, "not the number of a day"),
+    ] {
+        let [name, a, b, c] = days;
+        let source = format!("{name},time,event\n{a},8:00,a\n{b},9:00,b\n{c},10:00,c");
+        assert_refused(read(&source, minutes()), line, words);
+    }
+    for (name, a, b) in
+        [("tag", "1", "2"), ("order", "10000001", "10000002"), ("day", "Mon", "Mon")]
+    {
+        let source = format!("{name},time,event\n{a},8:00,a\n{b},9:00,b");
+        assert_eq!(read(&source, minutes()).as_deref(), Ok("480 a;540 b;"), "{source}");
+    }
+    let counted = read("day,time,event\n3,8:00,a\n5,7:00,b", minutes().start("6:00"));
+    assert_eq!(counted.as_deref(), Ok("120 a;2940 b;"));
     for counted in ["46507.34375", "1809072900"] {
         assert_refused(
             read(&format!("timestamp,event\n{counted},a"), minutes()),
@@ -191,6 +214,33 @@ fn the_time_column_has_other_names_and_a_date_column_completes_it() {
     assert_refused(events("Zeit,event\n0,a"), 1, "--time-column");
     let unnamed = Text::new("in.csv", "arrival,size\n0,2").table(&[]).unwrap_err();
     assert!(unnamed.message().contains("\"arrival\"; name the column"), "{unnamed}");
+}
+
+#[test]
+fn a_time_has_every_digit_in_a_flattened_struct_and_a_tagged_enum() {
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    #[serde(tag = "kind")]
+    enum Job {
+        Rush { due: Time, size: f64, count: u32 },
+    }
+    #[derive(Debug, serde::Deserialize)]
+    struct Order {
+        #[serde(flatten)]
+        job: Job,
+    }
+    let dues = ["1000000.123456789012", "1000000.123456789013", "1000000.000000000000001"];
+    let jobs = dues.map(|due| Job::Rush { due: Time::new(due), size: 0.1 + 0.2, count: 3 });
+    let json = |due, size| format!(r#"{{"due":{due},"size":{size},"count":3.0,"kind":"Rush"}}"#);
+    let list = format!("[{}]", dues.map(|due| json(due, "0.30000000000000004")).join(","));
+    assert_eq!(Text::new("in.json", &list).json::<Vec<Job>>().unwrap(), jobs);
+    for (due, job) in dues.iter().zip(&jobs) {
+        let source = format!("time,kind,due,size,count\n0,Rush,{due},0.30000000000000004,3e0");
+        let text = Text::new("in.csv", &source);
+        let order: Order = text.table(&[]).unwrap().rows().next().unwrap().deserialize().unwrap();
+        assert_eq!(&order.job, job);
+    }
+    let error = Text::new("in.json", &json(dues[0], dues[1])).json::<Order>().unwrap_err();
+    assert!(error.message().contains("cannot be told apart"), "{error}");
 }
 
 #[test]
