@@ -5,7 +5,7 @@ mod prefetch;
 use std::ops::Range;
 
 pub use prefetch::fetch;
-pub(crate) use prefetch::{AHEAD, Addresses, fetch_beyond, fetch_item};
+pub(crate) use prefetch::{Addresses, fetch_item};
 
 /// The position of a component in the fast engine's tables.
 pub(crate) type Index = u32;
@@ -45,6 +45,21 @@ pub(crate) fn push_rarely<T>(list: &mut Vec<T>, item: T) {
     list.push(item);
 }
 
+/// Spares the call that copies, for the shortest stretches.
+#[inline(always)]
+pub(crate) fn append(list: &mut Vec<Index>, stretch: &[Index]) {
+    match *stretch {
+        [] => {}
+        [only] => push_quickly(list, only),
+        _ => append_many(list, stretch),
+    }
+}
+
+#[inline(never)]
+fn append_many(list: &mut Vec<Index>, stretch: &[Index]) {
+    list.extend_from_slice(stretch);
+}
+
 /// A list of indices that takes no memory for as long as they are consecutive.
 #[derive(Default)]
 pub(crate) struct IndexList {
@@ -57,6 +72,11 @@ impl IndexList {
     #[inline]
     pub(crate) fn len(&self) -> u32 {
         self.listed.len() as u32 + (self.consecutive.end - self.consecutive.start)
+    }
+
+    #[inline]
+    pub(crate) fn is_consecutive(&self) -> bool {
+        self.listed.is_empty()
     }
 
     /// The position must have been set.

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::post::Post;
+use super::store::is_blank;
 use crate::error::{Context, Error};
 use crate::port::{Address, AnyMessage, Interface, Message, Output, PortMessage, Ports, own_port};
 use crate::time::Time;
@@ -122,12 +123,21 @@ impl<'a> RawOutputs<'a> {
 
     #[inline(always)]
     fn send<T: Message>(&mut self, declaration: u32, port: u32, message: T) {
-        let buffer = self.interface.declarations[declaration as usize].buffer;
-        match &mut self.sink {
-            Sink::Post(post, first) => post.send(*first + port, buffer, message),
-            Sink::Logged(post, first) => post.send_slowly(*first + port, buffer, message),
-            Sink::List(outbox) => outbox.push(port, message),
+        let buffer = || self.interface.declarations[declaration as usize].buffer;
+        if let Sink::Post(post, first) = &mut self.sink {
+            if !is_blank::<T>() {
+                let message = post.store.put(buffer(), message);
+                return post.emit(*first + port, message);
+            }
+            if let Some(message) = post.store.blank::<T>() {
+                return post.emit(*first + port, message);
+            }
         }
+        let sink = match &mut self.sink {
+            Sink::Post(post, first) | Sink::Logged(post, first) => Sink::Logged(post, *first),
+            Sink::List(outbox) => Sink::List(outbox),
+        };
+        sink.send_slowly(self.interface, declaration, port, message);
     }
 
     pub(crate) fn forward(&mut self, sent: PortMessage<'static>) {
@@ -138,13 +148,23 @@ impl<'a> RawOutputs<'a> {
     }
 }
 
-impl Outbox {
+impl Sink<'_> {
+    /// For the first message of a type, and for any that does not go straight to its receivers.
     #[cold]
     #[inline(never)]
-    fn push(&mut self, port: u32, message: impl Message) {
-        self.messages.push(PortMessage { port, content: AnyMessage::new(message) });
+    fn send_slowly<T: Message>(self, own: &Interface, declaration: u32, port: u32, message: T) {
+        match self {
+            Sink::Post(post, first) | Sink::Logged(post, first) => {
+                post.send(first + port, own.declarations[declaration as usize].buffer, message)
+            }
+            Sink::List(outbox) => {
+                outbox.messages.push(PortMessage { port, content: AnyMessage::new(message) })
+            }
+        }
     }
+}
 
+impl Outbox {
     /// Calls a model's output function.
     pub(crate) fn fill(
         interface: &Interface,

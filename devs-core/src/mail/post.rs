@@ -56,19 +56,9 @@ pub(crate) struct Post {
 }
 
 impl Post {
-    #[inline(always)]
+    /// Stores a message, sends it, and notes it if there is a log.
+    #[inline]
     pub(crate) fn send<T: Message>(&mut self, outlet: u32, buffer: BufferId, message: T) {
-        if !self.store.has(buffer) {
-            return self.send_slowly(outlet, buffer, message);
-        }
-        let message = self.store.put(buffer, message);
-        self.emit(outlet, message);
-    }
-
-    /// For the first message of a type, and for any that is logged.
-    #[cold]
-    #[inline(never)]
-    pub(crate) fn send_slowly<T: Message>(&mut self, outlet: u32, buffer: BufferId, message: T) {
         let message = self.store.put(buffer, message);
         self.send_stored(outlet, message);
     }
@@ -146,9 +136,9 @@ impl Post {
         match (self.live.get_mut(route.target as usize), self.deliveries.get(self.delivered)) {
             (Some(row), Some(room)) => {
                 self.delivered += 1;
-                let before = row.inbox.get_mut().add(self.delivered);
-                room.set(Delivery { spot: route.spot, message, previous: before.latest });
-                if before.is_idle() {
+                let previous = row.inbox.get_mut().link(self.delivered);
+                room.set(Delivery { spot: route.spot, message, previous });
+                if row.inbox.get_mut().count_one() {
                     push_quickly(&mut self.receivers, route.target);
                 }
             }
@@ -197,10 +187,10 @@ impl Post {
                 wait(&mut self.pending, &mut self.flooded, route, message);
                 continue;
             };
-            let before = row.inbox.get_mut().add(link);
-            room.set(Delivery { spot: route.spot, message, previous: before.latest });
+            let previous = row.inbox.get_mut().link(link);
+            room.set(Delivery { spot: route.spot, message, previous });
             fresh[count % BROADCAST] = route.target;
-            count += usize::from(before.is_idle());
+            count += usize::from(row.inbox.get_mut().count_one());
         }
         let listed = self.receivers.len();
         self.receivers.extend_from_slice(&fresh);
@@ -214,13 +204,19 @@ impl Post {
             return self.flood();
         }
         let live = &mut self.live[..];
-        for route in &self.routes.fan_outs.items[range.start as usize..range.end as usize] {
-            match live.get_mut(route.target as usize).map(|it| it.inbox.get_mut().add_broadcast()) {
-                Some(true) => push_rarely(&mut self.receivers, route.target),
-                Some(false) => {}
-                None => wait(&mut self.pending, &mut self.flooded, route, message),
-            }
-        }
+        let mut count = |route: &PackedRoute| match live
+            .get_mut(route.target as usize)
+            .map(|it| it.inbox.get_mut().count_one())
+        {
+            Some(true) => push_rarely(&mut self.receivers, route.target),
+            Some(false) => {}
+            None => wait(&mut self.pending, &mut self.flooded, route, message),
+        };
+        // The compiler does not unroll a loop with calls in it.
+        let (chunks, rest) =
+            self.routes.fan_outs.items[range.start as usize..range.end as usize].as_chunks::<8>();
+        chunks.iter().for_each(|chunk| chunk.iter().for_each(&mut count));
+        rest.iter().for_each(count);
         self.broadcasts.push((range, message));
     }
 

@@ -1,6 +1,6 @@
 //! The messages of one step, each stored once, in a buffer for its type.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::cmp::Ordering;
 use std::mem::needs_drop;
 
@@ -60,8 +60,24 @@ impl<T: Message> Buffer for TypedBuffer<T> {
     }
 }
 
+/// Messages without content are all alike, so the first ever sent serves for all.
+#[inline(always)]
+pub(crate) const fn is_blank<T>() -> bool {
+    size_of::<T>() == 0 && !needs_drop::<T>()
+}
+
+struct Blank(TypeId, MessageId);
+
+/// Of a type that is no message.
+impl Default for Blank {
+    fn default() -> Self {
+        Self(TypeId::of::<Self>(), MessageId::default())
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Store {
+    blank: Blank,
     buffers: Vec<Option<Box<dyn Buffer>>>,
     step: u64,
     /// The buffers whose messages have to be dropped on time. The others are emptied when next used.
@@ -73,18 +89,18 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Whether [`Self::put`] is quick, since a message of the type has been put before.
+    /// A [blank](is_blank) message, if the last such that was put has this type.
     #[inline(always)]
-    pub(crate) fn has(&self, buffer: BufferId) -> bool {
-        matches!(self.buffers.get(buffer.0 as usize), Some(Some(_)))
+    pub(crate) fn blank<T: Message>(&self) -> Option<MessageId> {
+        (self.blank.0 == TypeId::of::<T>()).then_some(self.blank.1)
     }
 
     #[inline(always)]
     pub(crate) fn put<T: Message>(&mut self, buffer: BufferId, message: T) -> MessageId {
         let erased: &mut dyn Any = match self.buffers.get_mut(buffer.0 as usize) {
-            // Messages without content are all alike, so the first ever sent serves for all.
-            Some(Some(_)) if size_of::<T>() == 0 && !needs_drop::<T>() => {
-                return MessageId::new(buffer, 0);
+            Some(Some(_)) if is_blank::<T>() => {
+                self.blank = Blank(TypeId::of::<T>(), MessageId::new(buffer, 0));
+                return self.blank.1;
             }
             Some(Some(erased)) => &mut **erased,
             _ => return self.put_first(buffer, message),

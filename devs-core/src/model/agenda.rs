@@ -30,27 +30,50 @@ pub struct Agenda {
     pub(crate) ready: Vec<Index>,
 }
 
-/// An [`Agenda`] during transitions. Its rows are at hand.
+/// An [`Agenda`] during transitions.
 pub(crate) struct Turns<'a> {
     pub(crate) post: &'a Post,
-    pub(crate) live: &'a [LiveRow],
     queue: &'a mut Queue,
-    ready: &'a mut Vec<Index>,
+}
+
+/// What has become of a component whose turn it was.
+#[must_use]
+#[derive(PartialEq)]
+pub(crate) enum Served {
+    /// It is due now. After a transition, it has yet to be listed as [`ready`](Agenda::ready).
+    Ready,
+    Done,
+    /// Its bag needs more room first.
+    NotYet,
 }
 
 impl Agenda {
     #[inline(always)]
-    pub(crate) fn turns(&mut self) -> Turns<'_> {
-        let Self { post, queue, ready } = self;
-        Turns { post, live: &post.live, queue, ready }
+    pub(crate) fn turns(&mut self) -> (Turns<'_>, &mut Vec<Index>) {
+        (Turns { post: &self.post, queue: &mut self.queue }, &mut self.ready)
+    }
+
+    /// Gives one component its turn.
+    #[inline(always)]
+    pub(crate) fn turn(&mut self, index: Index, turn: impl FnOnce(&mut Turns, &LiveRow) -> Served) {
+        let (mut turns, ready) = self.turns();
+        let row = &turns.post.live[index as usize];
+        if turn(&mut turns, row) == Served::Ready {
+            push_quickly(ready, index);
+        }
     }
 }
 
 impl Turns<'_> {
     /// Ends a transition: it empties the inbox, and sets the timer.
     #[inline(always)]
-    pub(crate) fn reschedule(&mut self, index: Index, now: Time, advance: Time) {
-        let row = &self.live[index as usize];
+    pub(crate) fn reschedule(
+        &mut self,
+        index: Index,
+        row: &LiveRow,
+        now: Time,
+        advance: Time,
+    ) -> Served {
         row.last.set(PastTime::at(now));
         if !advance.is_finite() {
             row.next.set(Time::INFINITY);
@@ -58,7 +81,7 @@ impl Turns<'_> {
         } else if advance.is(Time::ZERO) {
             row.next.set(now);
             row.inbox.set(Inbox::EXPECTING);
-            push_quickly(self.ready, index);
+            return Served::Ready;
         } else {
             row.inbox.take();
             let next = now.later_by(advance);
@@ -67,6 +90,7 @@ impl Turns<'_> {
                 enqueue(self.queue, next, index);
             }
         }
+        Served::Done
     }
 }
 

@@ -1,11 +1,13 @@
 //! A model with a state of its own, as the engines see it.
 
 mod column;
+mod sweep;
 
 use std::any::{Any, type_name};
 use std::fmt::{self, Debug};
 
-pub(crate) use column::{Column, Sweep, TypedColumn};
+pub(crate) use column::{Column, TypedColumn};
+pub(crate) use sweep::Sweep;
 
 use super::editor::Editor;
 use super::exhibit::Exhibit;

@@ -14,9 +14,11 @@ pub(crate) struct Sorter {
 impl Sorter {
     #[inline(never)]
     pub(crate) fn sort(&mut self, list: &mut Vec<Index>, components: usize) {
-        // It does not stop early, so that the compiler can compare many at once.
+        // It does not stop early, so that the compiler can compare many at once, and that signed.
         let pairs = list.iter().zip(list.get(1..).unwrap_or_default());
-        if pairs.fold(true, |rises, (earlier, later)| rises & (earlier < later)) {
+        if pairs.fold(true, |rises, (earlier, later)| {
+            rises & (earlier.cast_signed() < later.cast_signed())
+        }) {
             return;
         }
         let words = components.div_ceil(64);

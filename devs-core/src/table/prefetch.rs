@@ -1,8 +1,5 @@
 //! Asking the processor for memory before it is needed. No address is ever read, so any will do.
 
-/// How many bytes ahead a sweep fetches in the lists that it runs through.
-pub(crate) const AHEAD: isize = 1024;
-
 /// Asks the processor to fetch a value into its cache.
 #[inline(always)]
 pub fn fetch<T: ?Sized>(value: &T) {
@@ -13,12 +10,6 @@ pub fn fetch<T: ?Sized>(value: &T) {
 #[inline(always)]
 pub(crate) fn fetch_item<T>(list: &[T], index: u32) {
     fetch_address(list.as_ptr().wrapping_add(index as usize).addr());
-}
-
-/// The same for what lies so many bytes after a value, or before it.
-#[inline(always)]
-pub(crate) fn fetch_beyond<T>(value: &T, bytes: isize) {
-    fetch_address(std::ptr::from_ref(value).addr().wrapping_add_signed(bytes));
 }
 
 #[inline(always)]

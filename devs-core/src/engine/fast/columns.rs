@@ -9,8 +9,9 @@ use crate::model::{Behaviour, Column};
 use crate::port::Interface;
 use crate::table::{Addresses, Index, IndexList, put};
 
-/// So many like models keep the column that they come in, which spares copying them.
-const LONG: u32 = 256;
+/// So many like models keep the column that they come in, which spares copying them and keeps
+/// their components consecutive.
+const LONG: u32 = 32;
 
 /// With up to so many columns, an empty one waits for the next model of its kind.
 const KEPT: usize = 64;
@@ -21,7 +22,7 @@ pub(super) struct ColumnRow {
     pub(super) models: Box<dyn Column>,
     pub(super) addresses: Addresses,
     /// The component in each slot.
-    indices: IndexList,
+    pub(super) indices: IndexList,
     key: ColumnKey,
 }
 
@@ -55,7 +56,7 @@ impl Columns {
         let key = key(&*model, interface);
         let column = match self.open.get(&key) {
             Some(&column) => column,
-            None => self.add(model.column(Arc::clone(&key.1)), key),
+            None => self.add_open(model.column(Arc::clone(&key.1)), key),
         };
         self.rows[column as usize].models.push(model);
         self.list(column, index)
@@ -70,18 +71,24 @@ impl Columns {
     ) -> (u32, u32) {
         let key = key(models.get(0), interface);
         let column = match self.open.get(&key) {
-            Some(&column) if models.len() < LONG => {
+            _ if models.len() >= LONG => self.add(models, key),
+            Some(&column) => {
                 self.rows[column as usize].models.append(models);
                 column
             }
-            _ => self.add(models, key),
+            None => self.add_open(models, key),
         };
         self.list(column, first)
     }
 
+    fn add_open(&mut self, models: Box<dyn Column>, key: ColumnKey) -> u32 {
+        let column = self.add(models, key.clone());
+        self.open.insert(key, column);
+        column
+    }
+
     fn add(&mut self, models: Box<dyn Column>, key: ColumnKey) -> u32 {
         let column = self.vacant.pop().unwrap_or(self.rows.len() as u32);
-        self.open.entry(key.clone()).or_insert(column);
         let row =
             ColumnRow { addresses: models.addresses(), models, indices: IndexList::default(), key };
         put(&mut self.rows, column, row);

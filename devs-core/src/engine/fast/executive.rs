@@ -55,7 +55,7 @@ impl Fast {
         let own = self.tree.coupled_mut(host);
         (own.wiring, own.executive) = (wiring, Some(model));
         let (next, changes) = result.map_err(|error| self.blame(host, error))?;
-        self.agenda.turns().reschedule(host, now, next - now);
+        self.agenda.turn(host, |turns, row| turns.reschedule(host, row, now, next - now));
         if let Some(choice) = self.choice.as_mut().filter(|_| changes.select) {
             choice.rerank(&self.tree, host);
         }

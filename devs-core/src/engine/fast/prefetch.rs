@@ -19,8 +19,8 @@ const MOST_OUTPUTS: usize = 6;
 /// A sweep over scattered components fetches so many at a time.
 const PORTION: usize = 16;
 
-/// Where they lie close together, the columns fetch ahead by themselves for so many.
-const STREAM: usize = 128;
+/// Where they lie close together, the processor is left to fetch ahead by itself for so many.
+const STREAM: usize = 512;
 
 /// What a sweep does.
 #[derive(Clone, Copy, PartialEq)]

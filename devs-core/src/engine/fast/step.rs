@@ -148,12 +148,14 @@ impl Fast {
         current: &mut Index,
         serve: impl Fn(&mut dyn Column, &'a [Index], &mut Sweep, &mut Agenda) -> &'a [Index],
     ) {
-        let (mut sweep, mut rest) = (Sweep { rows: &self.rows, current }, list);
+        let (mut sweep, mut rest) =
+            (Sweep { rows: &self.rows, is_consecutive: false, current }, list);
         while !rest.is_empty() && !context.failed() {
             let mut portion;
             (portion, rest) = self.portion(rest, work);
             while let Some(&first) = portion.first() {
                 let column = &mut self.columns.rows[self.rows[first as usize].column as usize];
+                sweep.is_consecutive = column.indices.is_consecutive();
                 portion = serve(&mut *column.models, portion, &mut sweep, &mut self.agenda);
             }
         }
@@ -182,9 +184,7 @@ impl Fast {
         if self.has_tie() {
             self.leave_ties();
         }
-        let mut imminent = std::mem::take(&mut self.imminent);
-        // Backward, to start with what the outputs have left in the cache.
-        imminent.reverse();
+        let imminent = std::mem::take(&mut self.imminent);
         let count = imminent.len();
         self.sweep(
             &imminent,
@@ -196,9 +196,6 @@ impl Fast {
         self.imminent = imminent;
         if context.failed() {
             return count;
-        }
-        if self.agenda.ready.len() > 1 {
-            self.agenda.ready.reverse();
         }
         count + self.serve_receivers(context, current)
     }

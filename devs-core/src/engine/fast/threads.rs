@@ -226,7 +226,10 @@ impl Fast {
         for (index, advance) in indices.into_iter().zip(advances) {
             advance
                 .and_then(|advance| {
-                    catch_panic(|| self.agenda.turns().reschedule(index, now, advance))
+                    catch_panic(|| {
+                        self.agenda
+                            .turn(index, |turns, row| turns.reschedule(index, row, now, advance))
+                    })
                 })
                 .map_err(|error| self.blame(index, error))?;
         }

@@ -20,49 +20,50 @@ impl LiveRow {
     }
 }
 
-/// A component's messages in this step: their number, whether a broadcast is among them, and a
-/// linked list of the others.
-#[derive(Clone, Copy, Default)]
+/// A component's messages in this step: their number, and a linked list of those that are no broadcasts.
+#[derive(Clone, Copy)]
 pub(crate) struct Inbox {
     /// The position after the latest delivery, or zero.
     pub(super) latest: u32,
-    /// The number, and two flags above it.
+    /// Twice the number, plus one if it is [expecting](Self::EXPECTING), less two. The addition that
+    /// counts a message thus gives zero just when the component becomes a receiver.
     tally: u32,
 }
 
+const ONE: u32 = 2;
+
+/// Empty and idle: the next message makes the component a receiver.
+impl Default for Inbox {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { latest: 0, tally: ONE.wrapping_neg() }
+    }
+}
+
 impl Inbox {
-    const BROADCAST: u32 = 1 << 31;
-
     /// Empty, and of a component that will act anyway, so that it need not be listed as a receiver.
-    pub(crate) const EXPECTING: Self = Self { latest: 0, tally: 1 << 30 };
+    pub(crate) const EXPECTING: Self = Self { latest: 0, tally: ONE.wrapping_neg() + 1 };
 
-    /// Whether the next message makes the component a receiver.
     #[inline(always)]
     pub(super) fn is_idle(self) -> bool {
-        self.tally == 0
+        self.tally == Self::default().tally
     }
 
     #[inline(always)]
     pub(crate) fn count(self) -> u32 {
-        self.tally % Self::EXPECTING.tally
+        self.tally.wrapping_add(ONE) / ONE
     }
 
+    /// Puts a delivery at the head of the list, and returns the link to the one before.
     #[inline(always)]
-    pub(super) fn has_broadcast(self) -> bool {
-        self.tally & Self::BROADCAST != 0
+    pub(super) fn link(&mut self, link: usize) -> u32 {
+        std::mem::replace(&mut self.latest, link as u32)
     }
 
-    /// Puts a delivery at the head of the list, and returns the inbox as it was.
+    /// Counts a message, and returns whether it was idle.
     #[inline(always)]
-    pub(super) fn add(&mut self, link: usize) -> Self {
-        std::mem::replace(self, Self { latest: link as u32, tally: self.tally + 1 })
-    }
-
-    /// Returns whether it was idle.
-    #[inline(always)]
-    pub(super) fn add_broadcast(&mut self) -> bool {
-        let was_idle = self.is_idle();
-        self.tally = (self.tally | Self::BROADCAST) + 1;
-        was_idle
+    pub(super) fn count_one(&mut self) -> bool {
+        self.tally = self.tally.wrapping_add(ONE);
+        self.tally == 0
     }
 }

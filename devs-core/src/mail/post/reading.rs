@@ -123,33 +123,34 @@ impl<'a> InboxRef<'a> {
     #[inline(always)]
     pub(crate) fn ordered(&self) -> &'a [Cell<Delivery>] {
         let bag = &self.post.bag[..self.len()];
-        if !self.is_gathered.replace(true) && !self.copy_into(bag) {
-            self.order(bag);
+        if !self.is_gathered.replace(true) {
+            match self.copy_into(bag) {
+                Some(true) => {}
+                Some(false) => self.order(bag),
+                None => self.sort_into(bag),
+            }
         }
         bag
     }
 
-    /// Copies the list, which runs backward. Returns whether that fills the bag, with rising spots.
+    /// Copies the list, which runs backward. Returns whether its spots rise, unless it lacks a broadcast.
     #[inline(always)]
-    fn copy_into(&self, bag: &[Cell<Delivery>]) -> bool {
+    fn copy_into(&self, bag: &[Cell<Delivery>]) -> Option<bool> {
         let (mut link, mut later, mut rise) = (self.inbox.latest, Spot::new(u32::MAX, 0), true);
         let deliveries = &self.post.deliveries[..];
         for room in bag.iter().rev() {
-            let Some(delivery) = deliveries.get((link as usize).wrapping_sub(1)) else {
-                return false;
-            };
-            let delivery = delivery.get();
+            let delivery = deliveries.get((link as usize).wrapping_sub(1))?.get();
             room.set(delivery);
             rise &= delivery.spot < later;
             (link, later) = (delivery.previous, delivery.spot);
         }
-        rise
+        Some(rise)
     }
 
     /// Orders a bag into which the list has been copied.
     #[inline(never)]
     fn order(&self, bag: &[Cell<Delivery>]) {
-        if bag.len() > FEW || self.inbox.has_broadcast() || self.post.store.has_hops() {
+        if bag.len() > FEW || self.post.store.has_hops() {
             return self.sort_into(bag);
         }
         for sorted in 1..bag.len() {
@@ -169,7 +170,7 @@ impl<'a> InboxRef<'a> {
         sorting.gathered.clear();
         // Each delivery links to an earlier one than the next does, which keeps a sender's order.
         sorting.gathered.extend(walk(&self.post.deliveries, self.inbox.latest));
-        if self.inbox.has_broadcast() {
+        if sorting.gathered.len() < bag.len() {
             sorting.spread_broadcasts(self.post);
             sorting.gathered.extend(walk(&sorting.deliveries, sorting.latest[self.index as usize]));
         }

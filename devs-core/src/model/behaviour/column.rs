@@ -6,12 +6,13 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use super::sweep::Sweep;
 use super::{Behaviour, Transition};
 use crate::error::Context;
-use crate::mail::{RawInputs, RawOutputs, Sink};
-use crate::model::agenda::{Agenda, StepRow, Turns};
+use crate::mail::{LiveRow, RawInputs, RawOutputs, Sink};
+use crate::model::agenda::{Agenda, Served, StepRow, Turns};
 use crate::port::Interface;
-use crate::table::{AHEAD, Addresses, Index, fetch_beyond};
+use crate::table::{Addresses, Index, append};
 
 /// Gives every [`Behaviour`] its kind of column.
 pub trait InColumn {
@@ -22,44 +23,6 @@ pub trait InColumn {
 impl<B: Behaviour> InColumn for B {
     fn column(&self, interface: Arc<Interface>) -> Box<dyn Column> {
         Box::new(TypedColumn::<B> { interface, models: Vec::new() })
-    }
-}
-
-/// What the turns of a list of components work on.
-pub struct Sweep<'a> {
-    pub(crate) rows: &'a [StepRow],
-    /// The component to blame for a failure.
-    pub(crate) current: &'a mut Index,
-}
-
-impl Sweep<'_> {
-    /// Serves the components of a list, from the first for as long as they share its column and
-    /// `serve` returns true. It returns the rest.
-    #[inline(always)]
-    fn along<'a>(
-        &mut self,
-        list: &'a [Index],
-        context: &Context,
-        mut serve: impl FnMut(Index, &StepRow) -> bool,
-    ) -> &'a [Index] {
-        let (rows, current) = (self.rows, &mut *self.current);
-        let column = rows[list[0] as usize].column;
-        let mut rest = list.iter();
-        while let Some(&index) = rest.as_slice().first() {
-            let row = &rows[index as usize];
-            if row.column != column {
-                break;
-            }
-            *current = index;
-            if !serve(index, row) {
-                break;
-            }
-            if context.failed() {
-                return &[];
-            }
-            rest.next();
-        }
-        rest.as_slice()
     }
 }
 
@@ -96,7 +59,7 @@ pub trait Column: Any + Send {
 
     /// Posts the outputs of the components [along](Sweep::along) a list.
     fn post_outputs<'a>(
-        &self,
+        &mut self,
         list: &'a [Index],
         sweep: &mut Sweep,
         agenda: &mut Agenda,
@@ -179,38 +142,40 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         if agenda.post.is_unusual() || context.failed() || agenda.post.inbox(index).count() > 0 {
             return false;
         }
-        take_turn(model, Transition::Internal, interface, index, &mut agenda.turns(), context);
+        agenda.turn(index, |turns, row| {
+            take_turn(model, Transition::Internal, interface, index, row, turns, context)
+        });
         true
     }
 
     fn receive(&mut self, index: Index, slot: u32, agenda: &mut Agenda, context: &Context) {
         let model = &mut self.models[slot as usize];
         agenda.post.make_bag(index);
-        take_turn(
-            model,
-            Transition::External,
-            &self.interface,
-            index,
-            &mut agenda.turns(),
-            context,
-        );
+        agenda.turn(index, |turns, row| {
+            take_turn(model, Transition::External, &self.interface, index, row, turns, context)
+        });
     }
 
     fn post_outputs<'a>(
-        &self,
+        &mut self,
         list: &'a [Index],
         sweep: &mut Sweep,
         agenda: &mut Agenda,
         context: &Context,
     ) -> &'a [Index] {
-        let (models, interface) = (&self.models[..], &*self.interface);
-        sweep.along(list, context, |_, row| {
-            let (model, sink) =
-                (&models[row.slot as usize], Sink::Post(&mut agenda.post, row.outlets));
-            fetch_beyond(model, AHEAD);
-            model.output(RawOutputs { interface, context, sink });
-            true
-        })
+        let (interface, rows) = (&*self.interface, sweep.rows);
+        sweep.along(
+            list,
+            &mut self.models,
+            rows,
+            context,
+            |_| (),
+            |_, model, row| {
+                let sink = Sink::Post(&mut agenda.post, row.outlets);
+                model.output(RawOutputs { interface, context, sink });
+                Served::Ready
+            },
+        )
     }
 
     fn act_along<'a>(
@@ -221,22 +186,41 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         context: &Context,
     ) -> &'a [Index] {
         agenda.post.make_bag(list[0]);
-        let (models, interface, mut turns) =
-            (&mut self.models[..], &*self.interface, agenda.turns());
-        sweep.along(list, context, |index, row| {
-            let (model, inbox) =
-                (&mut models[row.slot as usize], turns.live[index as usize].inbox.get());
-            fetch_beyond(model, -AHEAD);
-            fetch_beyond(&turns.live[index as usize], -AHEAD);
-            if inbox.count() == 0 {
-                take_turn(model, Transition::Internal, interface, index, &mut turns, context);
-            } else if turns.post.has_bag_for(inbox) {
-                take_turn(model, Transition::Confluent, interface, index, &mut turns, context);
-            } else {
-                return false;
-            }
-            true
-        })
+        let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
+        let list_ready = |stretch: &[Index]| append(ready, stretch);
+        sweep.along(
+            list,
+            &mut self.models,
+            &turns.post.live,
+            context,
+            list_ready,
+            |index, model, row| {
+                let inbox = row.inbox.get();
+                if inbox.count() == 0 {
+                    take_turn(
+                        model,
+                        Transition::Internal,
+                        interface,
+                        index,
+                        row,
+                        &mut turns,
+                        context,
+                    )
+                } else if turns.post.has_bag_for(inbox) {
+                    take_turn(
+                        model,
+                        Transition::Confluent,
+                        interface,
+                        index,
+                        row,
+                        &mut turns,
+                        context,
+                    )
+                } else {
+                    Served::NotYet
+                }
+            },
+        )
     }
 
     fn receive_along<'a>(
@@ -247,19 +231,30 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         context: &Context,
     ) -> &'a [Index] {
         agenda.post.make_bag(list[0]);
-        let (models, interface, mut turns) =
-            (&mut self.models[..], &*self.interface, agenda.turns());
-        sweep.along(list, context, |index, row| {
-            let (model, inbox) =
-                (&mut models[row.slot as usize], turns.live[index as usize].inbox.get());
-            fetch_beyond(model, AHEAD);
-            fetch_beyond(&turns.live[index as usize], AHEAD);
-            let has_bag = turns.post.has_bag_for(inbox);
-            if has_bag {
-                take_turn(model, Transition::External, interface, index, &mut turns, context);
-            }
-            has_bag
-        })
+        let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
+        let list_ready = |stretch: &[Index]| append(ready, stretch);
+        sweep.along(
+            list,
+            &mut self.models,
+            &turns.post.live,
+            context,
+            list_ready,
+            |index, model, row| {
+                if turns.post.has_bag_for(row.inbox.get()) {
+                    take_turn(
+                        model,
+                        Transition::External,
+                        interface,
+                        index,
+                        row,
+                        &mut turns,
+                        context,
+                    )
+                } else {
+                    Served::NotYet
+                }
+            },
+        )
     }
 }
 
@@ -269,17 +264,18 @@ fn take_turn(
     kind: Transition,
     interface: &Interface,
     index: Index,
+    row: &LiveRow,
     turns: &mut Turns,
     context: &Context,
-) {
-    let (now, last) = (context.now(), turns.live[index as usize].last.get());
+) -> Served {
+    let (now, last) = (context.now(), row.last.get());
     let elapsed =
         if kind == Transition::External { last.elapsed(now) } else { last.saturating_elapsed(now) };
     let advance = if kind == Transition::Internal {
         model.transition(kind, elapsed, &RawInputs::listed(interface, context, &[]))
     } else {
-        let inbox = turns.post.read(index, turns.live[index as usize].inbox.get());
+        let inbox = turns.post.read(index, row.inbox.get());
         model.transition(kind, elapsed, &RawInputs::posted(interface, context, inbox))
     };
-    turns.reschedule(index, now, advance);
+    turns.reschedule(index, row, now, advance)
 }
