@@ -79,6 +79,12 @@ impl IndexList {
         self.listed.is_empty()
     }
 
+    /// Where an index stands, as long as they are consecutive.
+    #[inline(always)]
+    pub(crate) fn consecutive_position(&self, index: Index) -> Option<u32> {
+        self.consecutive.contains(&index).then(|| index - self.consecutive.start)
+    }
+
     /// The position must have been set.
     #[inline]
     pub(crate) fn at(&self, position: u32) -> Index {

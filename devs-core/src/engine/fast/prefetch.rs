@@ -5,6 +5,7 @@
 //! one link along that chain, so that their misses overlap with one another and with useful work.
 
 use super::Fast;
+use super::columns::ColumnRow;
 use crate::mail::PackedRoute;
 use crate::model::StepRow;
 use crate::schedule::{Coming, LOOK_AHEAD};
@@ -20,7 +21,7 @@ const MOST_OUTPUTS: usize = 6;
 const PORTION: usize = 16;
 
 /// Where they lie close together, the processor is left to fetch ahead by itself for so many.
-const STREAM: usize = 512;
+const STREAMS: [usize; 2] = [512, 32];
 
 /// What a sweep does.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,8 +43,9 @@ impl Fast {
 
     #[inline(never)]
     fn long_portion<'a>(&self, list: &'a [Index], work: Work) -> (&'a [Index], &'a [Index]) {
-        if list[0].abs_diff(list[PORTION]) as usize <= 2 * PORTION {
-            return list.split_at(list.len().min(STREAM));
+        let is_dense = |len: &usize| list[0].abs_diff(list[len - 1]) as usize <= 4 * len;
+        if let Some(len) = STREAMS.map(|len| len.min(list.len())).into_iter().find(is_dense) {
+            return list.split_at(len);
         }
         let (portion, rest) = list.split_at(PORTION);
         let (post, mut coming) = (&self.agenda.post, rest.chunks(PORTION));
@@ -96,11 +98,25 @@ impl Fast {
     fn prefetch_chains(&self, coming: [Index; LOOK_AHEAD]) {
         let [first, _, third, _, fifth, _, _, eighth] = coming;
         self.fetch_row(eighth);
-        self.fetch_model(fifth);
-        let outlets = self.few_outlets(fifth);
-        outlets.first().into_iter().chain(outlets.last()).for_each(fetch);
-        self.few_outlets(third).iter().for_each(|route| self.fetch_row(route.target));
-        self.few_outlets(first).iter().for_each(|route| self.fetch_model(route.target));
+        if let Some((column, outlets)) = self.few_outlets(fifth) {
+            column.addresses.fetch_both_ends(self.rows[fifth as usize].slot);
+            outlets.first().into_iter().chain(outlets.last()).for_each(fetch);
+        }
+        let Some((column, outlets)) = self.few_outlets(third) else { return };
+        let mut needs_rows = false;
+        for route in outlets {
+            if let Some(slot) = column.indices.consecutive_position(route.target) {
+                Addresses::of(&self.agenda.post.live).fetch_both_ends(route.target);
+                column.addresses.fetch_both_ends(slot);
+            } else {
+                self.fetch_row(route.target);
+                needs_rows = true;
+            }
+        }
+        // The components of a model are mostly alike in that.
+        if needs_rows && let Some((_, outlets)) = self.few_outlets(first) {
+            outlets.iter().for_each(|route| self.fetch_model(route.target));
+        }
     }
 
     #[inline(always)]
@@ -120,15 +136,13 @@ impl Fast {
         }
     }
 
+    /// An atomic component's column, and its outlets unless they are too many.
     #[inline(always)]
-    fn few_outlets(&self, index: Index) -> &[PackedRoute] {
-        let StepRow { column, outlets, .. } = &self.rows[index as usize];
-        let column = self.columns.rows.get(*column as usize);
-        let count = column.map_or(0, |column| column.interface().outputs as usize);
-        let all = &self.agenda.post.routes.outlets.items;
-        all.get(*outlets as usize..)
-            .and_then(|own| own.get(..count))
-            .filter(|_| count <= MOST_OUTPUTS)
-            .unwrap_or_default()
+    fn few_outlets(&self, index: Index) -> Option<(&ColumnRow, &[PackedRoute])> {
+        let StepRow { column, outlets, .. } = self.rows[index as usize];
+        let column = self.columns.rows.get(column as usize)?;
+        let (first, count) = (outlets as usize, column.interface().outputs as usize);
+        let own = self.agenda.post.routes.outlets.items.get(first..first + count);
+        Some((column, own.filter(|_| count <= MOST_OUTPUTS).unwrap_or_default()))
     }
 }

@@ -39,19 +39,19 @@ impl Fast {
                     *current = index;
                     context.move_to(self.rules.now);
                     self.agenda.post.clear();
-                    let row = &self.rows[index as usize];
+                    let row = self.rows[index as usize];
                     let has_acted = if goal.is_observed {
                         self.log_output(index, context);
                         false
                     } else {
                         let column = &mut self.columns.rows[row.column as usize];
-                        column.models.act(index, row, &mut self.agenda, context)
+                        column.models.act(index, &row, &mut self.agenda, context)
                     };
                     if context.failed() {
                         break;
                     }
                     if has_acted {
-                        1 + self.serve_receivers(context, current)
+                        1 + self.serve_receivers(row.column, context, current)
                     } else if self.needs_the_run_for(index, goal)? {
                         return Ok(Halt::Collected);
                     } else {

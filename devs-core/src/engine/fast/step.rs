@@ -6,7 +6,7 @@ use crate::error::{Context, Error};
 use crate::mail::{Inbox, Outbox, RawOutputs, Sink};
 use crate::model::{Agenda, Column, Sweep};
 use crate::schedule::SHORT;
-use crate::table::Index;
+use crate::table::{Index, NONE};
 use crate::time::Time;
 
 /// Up to so many receivers are served one by one, which spares setting up a sweep.
@@ -197,20 +197,33 @@ impl Fast {
         if context.failed() {
             return count;
         }
-        count + self.serve_receivers(context, current)
+        count + self.serve_receivers(NONE, context, current)
     }
 
-    /// Makes the external transitions, and returns their number.
+    /// Makes the external transitions, and returns their number. Those of the `likely_column` may
+    /// be found without their rows, each of which is a miss of the cache in a large model.
     #[inline(always)]
-    pub(super) fn serve_receivers(&mut self, context: &Context, current: &mut Index) -> usize {
+    pub(super) fn serve_receivers(
+        &mut self,
+        likely_column: u32,
+        context: &Context,
+        current: &mut Index,
+    ) -> usize {
         let count = self.agenda.post.receivers.len();
         if count <= FEW {
             for position in 0..count {
                 let index = self.agenda.post.receivers[position];
                 *current = index;
-                let row = &self.rows[index as usize];
-                let column = &mut self.columns.rows[row.column as usize];
-                column.models.receive(index, row.slot, &mut self.agenda, context);
+                let near = self.columns.rows.get_mut(likely_column as usize);
+                let (slot, column) =
+                    match near.map(|it| (it.indices.consecutive_position(index), it)) {
+                        Some((Some(slot), column)) => (slot, column),
+                        _ => {
+                            let row = &self.rows[index as usize];
+                            (row.slot, &mut self.columns.rows[row.column as usize])
+                        }
+                    };
+                column.models.receive(index, slot, &mut self.agenda, context);
                 if context.failed() {
                     break;
                 }
