@@ -45,19 +45,19 @@ pub(crate) fn push_rarely<T>(list: &mut Vec<T>, item: T) {
     list.push(item);
 }
 
-/// Spares the call that copies, for the shortest stretches.
+/// An `extend` that is quick for the shortest runs.
 #[inline(always)]
-pub(crate) fn append(list: &mut Vec<Index>, stretch: &[Index]) {
-    match *stretch {
-        [] => {}
-        [only] => push_quickly(list, only),
-        _ => append_many(list, stretch),
+pub(crate) fn append(list: &mut Vec<Index>, run: Range<Index>) {
+    match run.end - run.start {
+        0 => {}
+        1 => push_quickly(list, run.start),
+        _ => append_many(list, run),
     }
 }
 
 #[inline(never)]
-fn append_many(list: &mut Vec<Index>, stretch: &[Index]) {
-    list.extend_from_slice(stretch);
+fn append_many(list: &mut Vec<Index>, run: Range<Index>) {
+    list.extend(run);
 }
 
 /// A list of indices that takes no memory for as long as they are consecutive.

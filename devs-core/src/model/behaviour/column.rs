@@ -187,7 +187,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
     ) -> &'a [Index] {
         agenda.post.make_bag(list[0]);
         let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
-        let list_ready = |stretch: &[Index]| append(ready, stretch);
+        let list_ready = |run| append(ready, run);
         sweep.along(
             list,
             &mut self.models,
@@ -232,7 +232,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
     ) -> &'a [Index] {
         agenda.post.make_bag(list[0]);
         let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
-        let list_ready = |stretch: &[Index]| append(ready, stretch);
+        let list_ready = |run| append(ready, run);
         sweep.along(
             list,
             &mut self.models,
