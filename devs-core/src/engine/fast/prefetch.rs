@@ -21,7 +21,7 @@ const MOST_OUTPUTS: usize = 6;
 const PORTION: usize = 16;
 
 /// Where they lie close together, the processor is left to fetch ahead by itself for so many.
-const STREAMS: [usize; 2] = [512, 32];
+const STREAM: usize = 512;
 
 /// What a sweep does.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,9 +43,10 @@ impl Fast {
 
     #[inline(never)]
     fn long_portion<'a>(&self, list: &'a [Index], work: Work) -> (&'a [Index], &'a [Index]) {
-        let is_dense = |len: &usize| list[0].abs_diff(list[len - 1]) as usize <= 4 * len;
-        if let Some(len) = STREAMS.map(|len| len.min(list.len())).into_iter().find(is_dense) {
-            return list.split_at(len);
+        let stream = list.len().min(STREAM);
+        let is_dense = list[0].abs_diff(list[stream - 1]) as usize <= 4 * stream;
+        if is_dense || list[PORTION] == list[0] + PORTION as Index {
+            return list.split_at(stream);
         }
         let (portion, rest) = list.split_at(PORTION);
         let (post, mut coming) = (&self.agenda.post, rest.chunks(PORTION));
