@@ -149,7 +149,7 @@ impl<M: Ports> Network<M> {
         F: CouplingStart<M::Interface>,
         T: CouplingEnd<M::Interface, Message = F::Message>,
     {
-        self.wiring.couple(from.address(), to.address(), None);
+        self.wiring.couple(from.address(), to.address());
     }
 
     /// Couples two ports through a function (the formalism's Z), which must depend on the message alone.
@@ -162,7 +162,7 @@ impl<M: Ports> Network<M> {
         F: CouplingStart<M::Interface>,
         T: CouplingEnd<M::Interface>,
     {
-        self.wiring.couple(from.address(), to.address(), Some(Mapping::map(map)));
+        self.wiring.couple_with(from.address(), to.address(), Some(Mapping::map(map)));
     }
 
     /// Like [`connect_map`](Self::connect_map), but drops the messages for which the function gives `None`.
@@ -175,7 +175,7 @@ impl<M: Ports> Network<M> {
         F: CouplingStart<M::Interface>,
         T: CouplingEnd<M::Interface>,
     {
-        self.wiring.couple(from.address(), to.address(), Some(Mapping::filter_map(map)));
+        self.wiring.couple_with(from.address(), to.address(), Some(Mapping::filter_map(map)));
     }
 
     /// Sets Classic DEVS's `select` to a list by falling priority, as in `[a.key(), b.key()]`.

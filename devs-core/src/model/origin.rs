@@ -38,7 +38,10 @@ pub struct FunctionSite {
 
 impl Origin {
     pub(crate) fn add(&mut self, model: u64, wiring: &Wiring) {
-        let members = wiring.members().count();
+        let members = match wiring.editable {
+            Some(_) => wiring.members().count(),
+            None => wiring.fixed_members() as usize,
+        };
         self.founders.push(InitialModel { id: model, scope: wiring.scope, members });
         let mut add = |coupling, role| {
             self.functions.push((FunctionSite { model, coupling }, Function(role)))

@@ -37,25 +37,29 @@ impl Timing {
     /// Of a model that has not started, or has no state of its own.
     pub(crate) const UNSET: Self = Self { elapsed: Time::INFINITY, remaining: Time::INFINITY };
 
+    pub(crate) const PASSIVE: Self = Self { elapsed: Time::ZERO, remaining: Time::INFINITY };
+
     pub(crate) fn started(advance: Time) -> Self {
         Self { elapsed: Time::ZERO, remaining: advance }
     }
 
     /// Of a model that starts in the total state (s, e).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn first(elapsed: Time, advance: Time) -> Result<Self, Error> {
-        let remaining = advance.checked_sub(elapsed).ok_or_else(|| {
-            let fault = if elapsed.is_finite() {
-                format!("is past its time advance of {advance}")
-            } else {
-                "must be finite".to_owned()
-            };
-            Error::new(
-                ErrorKind::InvalidTime,
-                format!("its elapsed time at the start, {elapsed}, {fault}"),
-            )
-        })?;
-        Ok(Self { elapsed, remaining })
+        match advance.checked_sub(elapsed) {
+            Some(remaining) => Ok(Self { elapsed, remaining }),
+            None => Err(Self::refuse_start(elapsed, advance)),
+        }
+    }
+
+    #[cold]
+    fn refuse_start(elapsed: Time, advance: Time) -> Error {
+        let fault = if elapsed.is_finite() {
+            format!("is past its time advance of {advance}")
+        } else {
+            "must be finite".to_owned()
+        };
+        Error::new(ErrorKind::InvalidTime, format!("its elapsed time at the start, {elapsed}, {fault}"))
     }
 
     pub(crate) fn at(now: Time, last: PastTime, next: Time) -> Self {

@@ -109,14 +109,14 @@ impl Wiring {
         ComponentKey { member, generation: 0, scope: self.scope }
     }
 
-    /// Adds a coupling to a static model.
-    #[inline]
-    pub(crate) fn couple(&mut self, from: Address, to: Address, mapping: Option<Mapping>) {
-        match (self.fixed_end(from), self.fixed_end(to), &mapping) {
-            (Some(from), Some(to), None) if from.member != OWN || to.member != OWN => {
+    /// Adds a plain coupling to a static model.
+    #[inline(always)]
+    pub(crate) fn couple(&mut self, from: Address, to: Address) {
+        match (self.fixed_end(from), self.fixed_end(to)) {
+            (Some(from), Some(to)) if from.member != OWN || to.member != OWN => {
                 self.links.push(Link { from, to })
             }
-            _ => self.couple_with_care(from, to, mapping),
+            _ => self.couple_with(from, to, None),
         }
     }
 
@@ -134,8 +134,9 @@ impl Wiring {
         Some(End { member, port: declaration.first + key.element })
     }
 
+    /// Adds any coupling to a static model, or notes what is wrong with it.
     #[inline(never)]
-    fn couple_with_care(&mut self, from: Address, to: Address, mapping: Option<Mapping>) {
+    pub(crate) fn couple_with(&mut self, from: Address, to: Address, mapping: Option<Mapping>) {
         match self.link(from, to) {
             Ok(link) => {
                 if let Some(mapping) = mapping {

@@ -179,13 +179,20 @@ impl Fast {
             member: member + at,
         }));
         self.agenda.queue.expect(end);
-        for at in 0..count {
-            let ((last, next), slot) = (like.timers.get(at).times(self.rules.now), first_slot + at);
-            self.rows.push(StepRow { column, slot, outlets: *outlets });
+        let first_outlet = *outlets;
+        *outlets += count * outputs;
+        self.rows.extend((0..count).map(|at| StepRow {
+            column,
+            slot: first_slot + at,
+            outlets: first_outlet + at * outputs,
+        }));
+        for (index, timer) in (first..).zip(like.timers.listed()) {
+            let (last, next) = timer.times(self.rules.now);
             self.agenda.post.live.push(LiveRow::new((last, next)));
-            *outlets += outputs;
-            self.enqueue(first + at, next);
+            self.enqueue(index, next);
         }
+        let passive = Timing::PASSIVE.times(self.rules.now);
+        self.agenda.post.live.resize_with(end, || LiveRow::new(passive));
     }
 
     #[inline]

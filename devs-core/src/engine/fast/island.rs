@@ -146,14 +146,11 @@ impl Survey<'_> {
         }
         let first_vertex = self.rows[index as usize].outlets;
         let mut mappings = wiring.mappings.keys().copied().zip(mapped..);
-        let mut next_mapping = mappings.next();
-        for (position, link) in wiring.links.iter().enumerate() {
-            let mapping = next_mapping.filter(|&(at, _)| at == position).map(|(_, number)| number);
-            if mapping.is_some() {
-                next_mapping = mappings.next();
-            }
-            if upward != (link.to.member == OWN) {
-                continue;
+        let mut next_mapping = || mappings.next().unwrap_or((usize::MAX, 0));
+        let (mut mapped_at, mut number) = next_mapping();
+        for (position, link) in wiring.links.leaving(upward) {
+            while mapped_at < position {
+                (mapped_at, number) = next_mapping();
             }
             let from = match link.from {
                 End { member: OWN, port } => Feed::Vertex(first_vertex + port),
@@ -165,12 +162,11 @@ impl Survey<'_> {
                 }
                 End { member, port } => self.input(children.at(member), port),
             };
-            match mapping {
-                None => visit(from, to),
-                Some(number) => {
-                    visit(from, Drain::Target(Route::Through { function: number, rank: 0 }.pack()));
-                    visit(Feed::Outlet(self.outlets + number), to);
-                }
+            if mapped_at == position {
+                visit(from, Drain::Target(Route::Through { function: number, rank: 0 }.pack()));
+                visit(Feed::Outlet(self.outlets + number), to);
+            } else {
+                visit(from, to);
             }
         }
     }

@@ -6,12 +6,9 @@ use std::sync::Arc;
 use super::{Body, Part, Parts, Timing};
 use crate::model::behaviour::{Behaviour, Column, TypedColumn};
 use crate::port::{ComponentId, Interface};
-use crate::time::Time;
 
 /// So many like models in a row get a part each, before a column is begun.
 const SINGLE: usize = 4;
-
-const PASSIVE: Timing = Timing { elapsed: Time::ZERO, remaining: Time::INFINITY };
 
 /// Consecutive members. Their part has the id of the first, and the others count on from it.
 pub(crate) struct LikeModels {
@@ -24,16 +21,19 @@ pub(crate) struct LikeModels {
 pub(crate) struct FirstTimers(Vec<Timing>);
 
 impl FirstTimers {
-    #[inline]
-    pub(crate) fn get(&self, slot: u32) -> Timing {
-        self.0.get(slot as usize).copied().unwrap_or(PASSIVE)
+    pub(crate) fn listed(&self) -> &[Timing] {
+        &self.0
+    }
+
+    fn get(&self, slot: u32) -> Timing {
+        self.0.get(slot as usize).copied().unwrap_or(Timing::PASSIVE)
     }
 
     /// The slots must rise.
     #[inline]
     pub(super) fn set(&mut self, slot: u32, timer: Timing) {
-        if timer != PASSIVE {
-            self.0.resize(slot as usize, PASSIVE);
+        if timer != Timing::PASSIVE {
+            self.0.resize(slot as usize, Timing::PASSIVE);
             self.0.push(timer);
         }
     }

@@ -1,7 +1,5 @@
 //! Finds and describes mistakes in a coupled model's structure.
 
-use foldhash::{HashSet, HashSetExt};
-
 use super::{End, Link, OWN, Wiring};
 use crate::error::{EndName, Error, ErrorKind};
 use crate::model::formalism::Formalism;
@@ -26,13 +24,9 @@ impl Wiring {
             return Err((**mistake).clone());
         }
         self.interface.check_names()?;
-        let mut names = HashSet::with_capacity(self.fixed.len() as usize);
-        if let Some(twin) =
-            (0..self.fixed.len()).map(|it| self.name(it)).find(|&it| !names.insert(it))
-        {
+        if let Some(twin) = self.fixed.repeated_name() {
             return Err(Self::name_taken(twin).into());
         }
-        drop(names);
         // Couplings with a function are never the same, since functions cannot be compared.
         if let Some(link) = self.links.repeated(|at| !self.mappings.contains_key(&at)) {
             return Err(self.blame(link, Self::coupled_twice()));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::{HashSet, HashSetExt};
+
 use super::{End, Link, OWN};
 use crate::port::Interface;
 use crate::table::grow_to;
@@ -53,6 +55,13 @@ impl FixedMembers {
         Some(&self.names[start as usize..end as usize])
     }
 
+    /// The first name that an earlier member has too.
+    pub(super) fn repeated_name(&self) -> Option<&str> {
+        let names = || (0..self.len()).filter_map(|member| self.name(member));
+        let mut seen = HashSet::with_capacity(self.len() as usize);
+        names().find(|&name| !seen.insert(name))
+    }
+
     #[inline]
     pub(super) fn interface(&self, member: u32) -> Option<&Arc<Interface>> {
         let choice = self.choices.get(member as usize).copied().unwrap_or(0);
@@ -95,14 +104,18 @@ impl Links {
         WIDE | (self.wide.len() as u32 - 1)
     }
 
-    #[inline]
-    fn unpack(&self, packed: u64) -> Link {
-        let end = |word: u32| match (word >> PORT_BITS, word % (1 << PORT_BITS)) {
+    #[inline(always)]
+    fn end(&self, word: u32) -> End {
+        match (word >> PORT_BITS, word % (1 << PORT_BITS)) {
             (member @ ..PACKED_OWN, port) => End { member, port },
             (PACKED_OWN, port) => End { member: OWN, port },
             _ => self.wide[(word - WIDE) as usize],
-        };
-        Link { from: end((packed >> 32) as u32), to: end(packed as u32) }
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(&self, packed: u64) -> Link {
+        Link { from: self.end((packed >> 32) as u32), to: self.end(packed as u32) }
     }
 
     #[inline]
@@ -110,9 +123,11 @@ impl Links {
         self.unpack(self.packed[position])
     }
 
-    #[inline]
-    pub(crate) fn iter(&self) -> impl Iterator<Item = Link> {
-        self.packed.iter().map(|&packed| self.unpack(packed))
+    /// Those that end at the model's own outputs, or else the others, with their positions.
+    #[inline(always)]
+    pub(crate) fn leaving(&self, leave: bool) -> impl Iterator<Item = (usize, Link)> {
+        let chosen = move |&(_, &packed): &(usize, &u64)| (self.end(packed as u32).member == OWN) == leave;
+        self.packed.iter().enumerate().filter(chosen).map(|(at, &packed)| (at, self.unpack(packed)))
     }
 
     /// The least link that is there twice, among the positions that count.
@@ -148,7 +163,8 @@ mod tests {
             for to in ends.clone() {
                 let (mut links, link) = (Links::default(), Link { from, to });
                 (0..2).for_each(|_| links.push(link));
-                assert_eq!(Vec::from_iter(links.iter()), [link; 2]);
+                assert_eq!(Vec::from_iter(links.leaving(to.member == OWN)), [(0, link), (1, link)]);
+                assert_eq!(links.leaving(to.member != OWN).count(), 0);
                 assert_eq!(
                     [links.repeated(|_| true), links.repeated(|at| at == 0)],
                     [Some(link), None]
