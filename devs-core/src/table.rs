@@ -33,6 +33,14 @@ pub(crate) fn put<T>(table: &mut Vec<T>, index: u32, item: T) {
     }
 }
 
+/// Gives back the room of a list that has stopped growing, if that is worth the call.
+#[inline]
+pub(crate) fn trim<T>(list: &mut Vec<T>) {
+    if (list.capacity() - list.len()) * size_of::<T>() >= 256 {
+        list.shrink_to_fit();
+    }
+}
+
 /// A push that keeps its caller's registers free, as long as the list has room.
 #[inline(always)]
 pub(crate) fn push_quickly<T>(list: &mut Vec<T>, item: T) {

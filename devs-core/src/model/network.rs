@@ -200,7 +200,9 @@ impl<M: Ports> Network<M> {
         self.wiring.refuse(Error::caused_by(ErrorKind::Model, error.into()));
     }
 
-    pub(crate) fn into_composite(self) -> Composite {
+    pub(crate) fn into_composite(mut self) -> Composite {
+        self.wiring.trim();
+        self.parts.trim();
         Composite { wiring: self.wiring, executive: None, parts: self.parts }
     }
 }

@@ -148,6 +148,12 @@ impl Wiring {
         }
     }
 
+    /// For a static model that is complete.
+    pub(crate) fn trim(&mut self) {
+        self.fixed.trim();
+        self.links.trim();
+    }
+
     pub(crate) fn refuse(&mut self, error: Error) {
         self.note(error.into());
     }

@@ -12,7 +12,7 @@ use crate::error::Context;
 use crate::mail::{LiveRow, RawInputs, RawOutputs, Sink};
 use crate::model::agenda::{Agenda, Served, StepRow, Turns};
 use crate::port::Interface;
-use crate::table::{Addresses, Index, append};
+use crate::table::{Addresses, Index, append, trim};
 
 /// Gives every [`Behaviour`] its kind of column.
 pub trait InColumn {
@@ -46,6 +46,9 @@ pub trait Column: Any + Send {
 
     /// Adds the models of another column of that type.
     fn append(&mut self, other: Box<dyn Column>);
+
+    /// Gives back spare room.
+    fn trim(&mut self);
 
     /// Takes a model out, and puts the last one in its slot.
     fn swap_remove(&mut self, slot: u32) -> Box<dyn Behaviour>;
@@ -129,6 +132,10 @@ impl<B: Behaviour> Column for TypedColumn<B> {
     fn append(&mut self, other: Box<dyn Column>) {
         let other = (other as Box<dyn Any>).downcast::<Self>();
         self.models.append(&mut other.expect("a column holds one type").models);
+    }
+
+    fn trim(&mut self) {
+        trim(&mut self.models);
     }
 
     fn swap_remove(&mut self, slot: u32) -> Box<dyn Behaviour> {

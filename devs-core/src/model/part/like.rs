@@ -91,6 +91,15 @@ impl Parts {
         self.0.push(Some(Part::new(interface, body)));
     }
 
+    /// For a static model that is complete.
+    pub(crate) fn trim(&mut self) {
+        for part in self.0.iter_mut().flatten() {
+            if let Body::Like(like) = &mut part.body {
+                like.models.trim();
+            }
+        }
+    }
+
     /// Gives every member a part of its own.
     pub(crate) fn unpack(&mut self) {
         if !self.0.iter().flatten().any(|part| matches!(part.body, Body::Like(_))) {

@@ -6,7 +6,7 @@ use foldhash::{HashSet, HashSetExt};
 
 use super::{End, Link, OWN};
 use crate::port::Interface;
-use crate::table::grow_to;
+use crate::table::{grow_to, trim};
 
 /// A new member shares an entry if its interface is among so many of the latest.
 const RECENT: usize = 8;
@@ -48,6 +48,11 @@ impl FixedMembers {
         fits
     }
 
+    pub(super) fn trim(&mut self) {
+        trim(&mut self.name_ends);
+        self.names.shrink_to(256);
+    }
+
     #[inline]
     pub(super) fn name(&self, member: u32) -> Option<&str> {
         let end = *self.name_ends.get(member as usize)?;
@@ -57,9 +62,12 @@ impl FixedMembers {
 
     /// The first name that an earlier member has too.
     pub(super) fn repeated_name(&self) -> Option<&str> {
-        let names = || (0..self.len()).filter_map(|member| self.name(member));
-        let mut seen = HashSet::with_capacity(self.len() as usize);
-        names().find(|&name| !seen.insert(name))
+        let (mut seen, mut start) = (HashSet::with_capacity(self.name_ends.len()), 0);
+        let twin = self.name_ends.iter().position(|&end| {
+            let start = std::mem::replace(&mut start, end);
+            !seen.insert(&self.names.as_bytes()[start as usize..end as usize])
+        })?;
+        self.name(twin as u32)
     }
 
     #[inline]
@@ -93,6 +101,10 @@ impl Links {
     pub(crate) fn push(&mut self, Link { from, to }: Link) {
         let packed = u64::from(self.pack(from)) << 32 | u64::from(self.pack(to));
         self.packed.push(packed);
+    }
+
+    pub(super) fn trim(&mut self) {
+        trim(&mut self.packed);
     }
 
     #[inline]
