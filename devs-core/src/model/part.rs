@@ -59,7 +59,10 @@ impl Timing {
         } else {
             "must be finite".to_owned()
         };
-        Error::new(ErrorKind::InvalidTime, format!("its elapsed time at the start, {elapsed}, {fault}"))
+        Error::new(
+            ErrorKind::InvalidTime,
+            format!("its elapsed time at the start, {elapsed}, {fault}"),
+        )
     }
 
     pub(crate) fn at(now: Time, last: PastTime, next: Time) -> Self {

@@ -11,6 +11,7 @@ mod like_models;
 mod limits;
 mod models;
 mod running;
+mod runs;
 mod structure;
 #[cfg(feature = "threads")]
 mod threads;

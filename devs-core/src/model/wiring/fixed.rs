@@ -138,7 +138,8 @@ impl Links {
     /// Those that end at the model's own outputs, or else the others, with their positions.
     #[inline(always)]
     pub(crate) fn leaving(&self, leave: bool) -> impl Iterator<Item = (usize, Link)> {
-        let chosen = move |&(_, &packed): &(usize, &u64)| (self.end(packed as u32).member == OWN) == leave;
+        let chosen =
+            move |&(_, &packed): &(usize, &u64)| (self.end(packed as u32).member == OWN) == leave;
         self.packed.iter().enumerate().filter(chosen).map(|(at, &packed)| (at, self.unpack(packed)))
     }
 
