@@ -93,14 +93,16 @@ impl Post {
         self.log.push((outlet, self.log.len() as u32, message));
     }
 
-    /// Fetches the start and the end of an outlet's fan-outs into the cache.
+    /// Fetches the first two cache lines of an outlet's fan-outs, and the last.
     #[inline(always)]
     pub(crate) fn fetch_fan_outs(&self, outlet: u32) {
         if let Some(range) =
             self.routes.outlets.items.get(outlet as usize).and_then(|it| it.fan_outs())
         {
-            fetch_item(&self.routes.fan_outs.items, range.start);
-            fetch_item(&self.routes.fan_outs.items, range.end);
+            const LINE: u32 = (64 / size_of::<PackedRoute>()) as u32;
+            for at in [range.start, range.start + LINE, range.end] {
+                fetch_item(&self.routes.fan_outs.items, at);
+            }
         }
     }
 
@@ -180,7 +182,9 @@ impl Post {
         let routes = &self.routes.fan_outs.items[range.start as usize..range.end as usize];
         let live = &mut self.live[..];
         // Each receiver is written and only a new one kept, which needs no branch.
-        let (mut fresh, mut count) = ([0; BROADCAST], 0);
+        let (listed, mut count) = (self.receivers.len(), 0);
+        self.receivers.extend_from_slice(&[0; BROADCAST]);
+        let fresh = &mut self.receivers[listed..][..BROADCAST];
         for (link, (route, room)) in (first + 1..).zip(routes.iter().zip(&self.deliveries[first..]))
         {
             let Some(row) = live.get_mut(route.target as usize) else {
@@ -192,8 +196,6 @@ impl Post {
             fresh[count % BROADCAST] = route.target;
             count += usize::from(row.inbox.get_mut().count_one());
         }
-        let listed = self.receivers.len();
-        self.receivers.extend_from_slice(&fresh);
         self.receivers.truncate(listed + count);
     }
 

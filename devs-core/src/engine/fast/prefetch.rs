@@ -44,31 +44,27 @@ impl Fast {
     #[inline(never)]
     fn long_portion<'a>(&self, list: &'a [Index], work: Work) -> (&'a [Index], &'a [Index]) {
         let stream = list.len().min(STREAM);
-        let is_dense = list[0].abs_diff(list[stream - 1]) as usize <= 4 * stream;
+        let is_dense = list[0].abs_diff(list[stream - 1]) as usize <= stream + stream / 4;
         if is_dense || list[PORTION] == list[0] + PORTION as Index {
             return list.split_at(stream);
         }
         let (portion, rest) = list.split_at(PORTION);
         let (post, mut coming) = (&self.agenda.post, rest.chunks(PORTION));
-        let [near, far] = [(); 2].map(|()| coming.next().unwrap_or_default());
+        let [near, far, farthest] = [(); 3].map(|()| coming.next().unwrap_or_default());
         for &index in near {
             let row = &self.rows[index as usize];
             self.columns.rows[row.column as usize].addresses.fetch_start(row.slot);
             match work {
-                Work::Outputs => fetch_item(&post.routes.outlets.items, row.outlets),
-                Work::Transitions => {
-                    post.fetch_latest_delivery(index);
-                }
+                Work::Outputs => post.fetch_fan_outs(row.outlets),
+                Work::Transitions => post.fetch_latest_delivery(index),
             }
         }
-        match work {
-            Work::Outputs => far.iter().for_each(|&index| fetch_item(&self.rows, index)),
-            Work::Transitions => far.iter().for_each(|&index| self.fetch_row(index)),
-        }
-        if work == Work::Outputs {
-            portion
-                .iter()
-                .for_each(|&index| post.fetch_fan_outs(self.rows[index as usize].outlets));
+        if work == Work::Transitions {
+            far.iter().for_each(|&index| self.fetch_row(index));
+        } else {
+            let outlets = &post.routes.outlets.items;
+            far.iter().for_each(|&index| fetch_item(outlets, self.rows[index as usize].outlets));
+            farthest.iter().for_each(|&index| fetch_item(&self.rows, index));
         }
         (portion, rest)
     }
