@@ -26,15 +26,41 @@ pub(super) struct Agenda<S> {
     /// The lock lets λ put the next batch in order. Doing that after each transition instead would
     /// make every input cost as much as all that is due next.
     batches: Mutex<Batches<S>>,
-    /// When each cell's last waiting state is due, or infinity. Transport delays need none of this.
-    last_due: Vec<Time>,
+    /// When each cell's last waiting state is due. Transport delays need none of this.
+    last_due: Vec<Date>,
+    dates: Dates,
     /// When its others are due, which only a hybrid delay leaves.
     earlier: BTreeSet<(u32, Time)>,
+}
+
+/// Stands for the time of a batch, in a quarter of the room.
+#[derive(Clone, Copy, PartialEq)]
+struct Date(u32);
+
+const NEVER: Date = Date(u32::MAX);
+
+#[derive(Clone, Default)]
+struct Dates {
+    times: Vec<Time>,
+    vacant: Vec<Date>,
+}
+
+impl Dates {
+    fn add(&mut self, time: Time) -> Date {
+        let Some(date) = self.vacant.pop() else {
+            self.times.push(time);
+            return Date(self.times.len() as u32 - 1);
+        };
+        self.times[date.0 as usize] = time;
+        date
+    }
 }
 
 #[derive(Clone)]
 struct Batch<S> {
     log: Log<S>,
+    /// [`NEVER`] under transport delays.
+    date: Date,
     /// The length of the log when it was last put in order.
     tidied: usize,
     /// The states that were added and not withdrawn. A batch without any is dropped.
@@ -75,20 +101,21 @@ impl<S> Batch<S> {
     }
 }
 
+#[inline]
+fn unlocked<S>(batches: &mut Mutex<Batches<S>>) -> &mut Batches<S> {
+    batches.get_mut().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl<S> Agenda<S> {
     pub(super) fn new(delay: Delay, cells: usize) -> Result<Self, Error> {
         let tracked = if delay == Delay::Transport { 0 } else { cells };
-        let last_due = for_cells(tracked, iter::repeat(Time::INFINITY))?;
-        Ok(Self { delay, batches: Mutex::default(), last_due, earlier: BTreeSet::new() })
+        let last_due = for_cells(tracked, iter::repeat(NEVER))?;
+        let (batches, dates, earlier) = Default::default();
+        Ok(Self { delay, batches, last_due, dates, earlier })
     }
 
     fn lock(&self) -> MutexGuard<'_, Batches<S>> {
         self.batches.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    #[inline]
-    fn batches(&mut self) -> &mut Batches<S> {
-        self.batches.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(super) fn next_time(&self) -> Time {
@@ -112,15 +139,16 @@ impl<S> Agenda<S> {
 
     /// Removes the states that are due next: at least one, by rising cell, and none of them `None`.
     pub(super) fn take_next(&mut self) -> Option<(Time, Log<S>)> {
-        let (due, mut batch) = self.batches().pop_first()?;
+        let (due, mut batch) = unlocked(&mut self.batches).pop_first()?;
         batch.tidy();
         if self.delay != Delay::Transport {
             for &(number, _) in &batch.log {
                 match &mut self.last_due[number as usize] {
-                    last if *last == due => *last = Time::INFINITY,
+                    last if *last == batch.date => *last = NEVER,
                     _ => _ = self.earlier.remove(&(number, due)),
                 }
             }
+            self.dates.vacant.push(batch.date);
         }
         Some((due, batch.log))
     }
@@ -130,24 +158,28 @@ impl<S> Agenda<S> {
     pub(super) fn schedule(&mut self, number: u32, due: Time, state: S) {
         match self.delay {
             Delay::Transport => {}
-            Delay::Inertial => self.drop_from(number, Time::ZERO, due),
-            Delay::Hybrid if due.is_finite() => self.drop_from(number, due, due),
+            Delay::Inertial => self.drop_from(number, Time::ZERO),
+            Delay::Hybrid if due.is_finite() => self.drop_from(number, due),
             Delay::Hybrid => {}
         }
         if due.is_finite() {
-            let empty = || Batch { log: Vec::with_capacity(1), tidied: 0, standing: 0 };
-            let batch = self.batches().entry(due).or_insert_with(empty);
+            let last_due = self.last_due.get_mut(number as usize);
+            let batch = unlocked(&mut self.batches).entry(due).or_insert_with(|| Batch {
+                log: Vec::with_capacity(1),
+                date: if last_due.is_some() { self.dates.add(due) } else { NEVER },
+                tidied: 0,
+                standing: 0,
+            });
+            last_due.into_iter().for_each(|date| *date = batch.date);
             batch.standing += 1;
             batch.push(number, Some(state));
         }
     }
 
-    /// Drops a cell's states that are due at or after `from`, for a new one at `due`.
-    fn drop_from(&mut self, number: u32, from: Time, due: Time) {
-        let last = mem::replace(&mut self.last_due[number as usize], due);
-        if !last.is_finite() {
-            return;
-        }
+    /// Drops a cell's states that are due at or after `from`, to make way for a new last one.
+    fn drop_from(&mut self, number: u32, from: Time) {
+        let date = mem::replace(&mut self.last_due[number as usize], NEVER);
+        let Some(&last) = self.dates.times.get(date.0 as usize) else { return };
         if last < from {
             self.earlier.insert((number, last));
             return;
@@ -160,10 +192,10 @@ impl<S> Agenda<S> {
     }
 
     fn withdraw(&mut self, number: u32, due: Time) {
-        let Entry::Occupied(mut batch) = self.batches().entry(due) else { return };
+        let Entry::Occupied(mut batch) = unlocked(&mut self.batches).entry(due) else { return };
         batch.get_mut().standing -= 1;
         if batch.get().standing == 0 {
-            batch.remove();
+            self.dates.vacant.push(batch.remove().date);
         } else {
             batch.get_mut().push(number, None);
         }
@@ -176,6 +208,7 @@ impl<S: Clone> Clone for Agenda<S> {
             delay: self.delay,
             batches: Mutex::new(self.lock().clone()),
             last_due: self.last_due.clone(),
+            dates: self.dates.clone(),
             earlier: self.earlier.clone(),
         }
     }

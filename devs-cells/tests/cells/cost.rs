@@ -33,7 +33,7 @@ fn a_cell_takes_two_states_and_a_byte_and_more_only_for_what_it_uses() {
     };
     let grid = Grid::builder(obedient(), [100, 100]);
     assert_eq!(bytes(grid.clone()), 2 * 8 + 1);
-    assert_eq!(bytes(grid.seed(1).delay(Delay::Inertial)), 2 * 8 + 1 + 8 + 16);
+    assert_eq!(bytes(grid.seed(1).delay(Delay::Inertial)), 2 * 8 + 1 + 8 + 4);
 }
 
 #[test]
