@@ -110,3 +110,31 @@ fn a_message_is_dropped_by_the_next_step() {
         }
     }
 }
+
+/// Every input puts its timer off.
+#[derive(Debug)]
+struct Watchdog;
+
+ports!(Watchdog { in kick: i64 });
+
+impl Atomic for Watchdog {
+    fn time_advance(&self) -> Time {
+        Time::new(1_000_000)
+    }
+}
+
+#[test]
+fn timers_that_are_put_off_do_not_pile_up_in_a_small_or_a_large_model() {
+    for bystanders in [0, 5000] {
+        let mut net = Network::new("top");
+        let (clock, watchdog) = (net.add("clock", ticker(1)), net.add("watchdog", Watchdog));
+        net.connect(clock.output, watchdog.kick);
+        (0..bystanders).for_each(|number| _ = net.add(number, Total(0)));
+        let mut sim = Simulation::new(net).unwrap();
+        // The first stretch reaches the size at which stale timers are shed.
+        let [first, later] = [100_000, 500_000]
+            .map(|end| allocation_counter::measure(|| _ = sim.run_until(end).unwrap()).bytes_max);
+        assert!(later <= first.max(1000), "{first} and {later} more bytes among {bystanders}");
+        assert_eq!(sim.steps(), 500_000);
+    }
+}
