@@ -11,7 +11,8 @@
 //! 3. A message is stored once, in a buffer for its type, and each receiver gets a reference to it
 //!    ([`Post`]). A bag is put in order only if its model reads it.
 //! 4. Atomic models lie in a column for each type ([`columns`]). One dynamic call serves a whole
-//!    stretch of like components that act together.
+//!    stretch of like components that act together, and a plain loop each *run* of consecutive ones
+//!    ([`Sweep`](crate::model::Sweep)).
 //!
 //! [`step`] has the phases of a step. When nobody watches, [`sprint`] runs them in one loop.
 //! All buffers are reused, so a model in steady state allocates nothing unless an executive acts.

@@ -4,6 +4,7 @@
 //! each other. One dynamic call then serves a whole stretch of a list of components.
 
 use std::any::Any;
+use std::slice;
 use std::sync::Arc;
 
 use super::sweep::Sweep;
@@ -12,7 +13,10 @@ use crate::error::Context;
 use crate::mail::{LiveRow, RawInputs, RawOutputs, Sink};
 use crate::model::agenda::{Agenda, Served, StepRow, Turns};
 use crate::port::Interface;
-use crate::table::{Addresses, Index, append, trim};
+use crate::table::{Addresses, Index, append, fetch_item, trim};
+
+/// A sweep fetches so many components ahead. Where the cache is shared, the processor alone is too late.
+const AHEAD: u32 = 32;
 
 /// Gives every [`Behaviour`] its kind of column.
 pub trait InColumn {
@@ -177,7 +181,9 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             rows,
             context,
             |_| (),
-            |_, model, row| {
+            |index, model, row| {
+                // The receivers of a run mostly lie near its senders.
+                fetch_item(&agenda.post.live, index + AHEAD);
                 let sink = Sink::Post(&mut agenda.post, row.outlets);
                 model.output(RawOutputs { interface, context, sink });
                 Served::Ready
@@ -202,6 +208,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             context,
             list_ready,
             |index, model, row| {
+                fetch_ahead(model, row);
                 let inbox = row.inbox.get();
                 if inbox.count() == 0 {
                     take_turn(
@@ -247,6 +254,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             context,
             list_ready,
             |index, model, row| {
+                fetch_ahead(model, row);
                 if turns.post.has_bag_for(row.inbox.get()) {
                     take_turn(
                         model,
@@ -263,6 +271,12 @@ impl<B: Behaviour> Column for TypedColumn<B> {
             },
         )
     }
+}
+
+#[inline(always)]
+fn fetch_ahead<B>(model: &B, row: &LiveRow) {
+    fetch_item(slice::from_ref(model), AHEAD);
+    fetch_item(slice::from_ref(row), AHEAD);
 }
 
 #[inline(always)]
