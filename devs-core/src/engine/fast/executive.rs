@@ -89,7 +89,11 @@ impl Hosted<'_> {
     }
 
     fn drop_routes(&mut self, wiring: &Wiring, End { member, port }: End) {
-        if wiring.has_member(member) && port < wiring.interface_of(member).outputs {
+        let has_compiled = &self.engine.tree.coupled(self.host).has_compiled;
+        if has_compiled.get(member as usize) == Some(&true)
+            && wiring.has_member(member)
+            && port < wiring.interface_of(member).outputs
+        {
             let sender = self.index(member);
             let outlet = self.engine.rows[sender as usize].outlets + port;
             self.engine

@@ -141,6 +141,7 @@ impl Fast {
                 executive: model.take(),
                 mail: Vec::new(),
                 imminent: false,
+                has_compiled: Vec::new(),
             };
             self.tree.put_inside(index, inside);
             components = Some(parts);

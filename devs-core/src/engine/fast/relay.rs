@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::mail::{Delivery, MessageId, Outbox, Route, RouteFunction, Spot};
 use crate::model::{End, OWN, OrderedLink, Watch};
 use crate::port::{Direction, PortMessage, too_many_messages};
-use crate::table::Index;
+use crate::table::{Index, grow_to};
 
 /// The rank of a dynamic model's coupling. Those with the highest differ only in their messages' ways.
 fn rank(coupling: &OrderedLink) -> u32 {
@@ -117,6 +117,7 @@ impl Fast {
             return;
         }
         let TreeRow { parent: host, member, .. } = self.tree.rows[sender as usize];
+        *grow_to(&mut self.tree.coupled_mut(host).has_compiled, member) = true;
         let (wiring, from) = (&self.tree.coupled(host).wiring, End { member, port });
         let routes = wiring.couplings_from(from).map(|coupling| {
             let is_plain = coupling.mapping.is_none()

@@ -23,6 +23,9 @@ pub(super) struct CoupledRow {
     pub(super) executive: Option<Box<dyn Behaviour>>,
     pub(super) mail: Vec<ExecutiveDelivery>,
     pub(super) imminent: bool,
+    /// By member, whether it may have compiled routes. An edit need not look at those of the others,
+    /// which in a large model takes three misses of the cache.
+    pub(super) has_compiled: Vec<bool>,
 }
 
 /// A message for a dynamic model's own state: on its own input, or on a port that it observes.
