@@ -2,7 +2,10 @@
 
 use devs_core::Time;
 
-/// A binary heap of numbered items by time, in which an item's time can be changed.
+/// The children of a place. Four make half as many levels as two, and fill one cache line.
+const CHILDREN: usize = 4;
+
+/// A heap of numbered items by time, in which an item's time can be changed.
 #[derive(Default)]
 pub(crate) struct Heap {
     /// A time's ticks above an item's number, so that one comparison orders both.
@@ -23,16 +26,18 @@ impl Heap {
 
     /// Appends the items whose time is at most `limit`, in no particular order.
     pub(crate) fn due(&self, limit: Time, found: &mut Vec<usize>) {
-        self.due_below(0, limit, found);
-    }
-
-    fn due_below(&self, place: usize, limit: Time, found: &mut Vec<usize>) {
-        if let Some((time, item)) = self.keys.get(place).copied().map(entry)
-            && time <= limit
-        {
-            found.push(item);
-            self.due_below(2 * place + 1, limit, found);
-            self.due_below(2 * place + 2, limit, found);
+        let (mut next, mut places) = (found.len(), 0..1);
+        loop {
+            for &key in self.keys.get(places.start..places.end.min(self.keys.len())).unwrap_or(&[])
+            {
+                if key >> 32 <= limit.ticks() {
+                    found.push(key as u32 as usize);
+                }
+            }
+            // Only the children of an item that is due can be.
+            let Some(&item) = found.get(next) else { return };
+            let first = CHILDREN * (self.places[item] as usize - 1) + 1;
+            (next, places) = (next + 1, first..first + CHILDREN);
         }
     }
 
@@ -60,18 +65,22 @@ impl Heap {
     }
 
     /// Moves a free place up or down until this key fits there.
-    pub(crate) fn settle(&mut self, mut place: usize, key: u128) {
-        while place > 0 && key < self.keys[(place - 1) / 2] {
-            self.put(place, self.keys[(place - 1) / 2]);
-            place = (place - 1) / 2;
+    fn settle(&mut self, mut place: usize, key: u128) {
+        while place > 0 && key < self.keys[(place - 1) / CHILDREN] {
+            self.put(place, self.keys[(place - 1) / CHILDREN]);
+            place = (place - 1) / CHILDREN;
         }
-        while let Some(&left) = self.keys.get(2 * place + 1) {
-            let right = self.keys.get(2 * place + 2).copied().unwrap_or(u128::MAX);
-            if key <= left.min(right) {
+        while let Some(rest) = self.keys.get(CHILDREN * place + 1..) {
+            let least = match rest.first_chunk::<CHILDREN>() {
+                Some(&[a, b, c, d]) => a.min(b).min(c.min(d)),
+                None => rest.iter().copied().min().unwrap_or(u128::MAX),
+            };
+            if key <= least {
                 break;
             }
-            self.put(place, left.min(right));
-            place = 2 * place + 1 + usize::from(right < left);
+            let below = self.places[least as u32 as usize] as usize - 1;
+            self.put(place, least);
+            place = below;
         }
         self.put(place, key);
     }
@@ -80,5 +89,32 @@ impl Heap {
     fn put(&mut self, place: usize, key: u128) {
         self.keys[place] = key;
         self.places[key as u32 as usize] = place as u32 + 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn it_answers_as_a_plain_map_does() {
+        let (mut heap, mut map) = (Heap::default(), BTreeMap::new());
+        for round in 0..3000_usize {
+            let item = round * round / 7 % 101;
+            let time = (round % 5 != 0).then(|| Time::new((round * 7919 % 43) as u32));
+            heap.set(item, time);
+            match time {
+                Some(time) => map.insert(item, time),
+                None => map.remove(&item),
+            };
+            assert_eq!(heap.first(), map.iter().map(|(&item, &time)| (time, item)).min());
+            let (limit, mut found) = (Time::new((round % 45) as u32), vec![usize::MAX]);
+            heap.due(limit, &mut found);
+            found.sort_unstable();
+            let due = map.iter().filter(|&(_, &time)| time <= limit).map(|(&item, _)| item);
+            assert_eq!(found, Vec::from_iter(due.chain([usize::MAX])));
+        }
     }
 }

@@ -148,10 +148,12 @@ pub(crate) struct Window {
 impl Window {
     #[inline]
     fn add(&mut self, probe: &mut impl Probe, time: Time, guards: usize) {
-        let start = self.values.len();
-        self.values.resize(start + guards, 0.0);
+        let start = self.points.len() * guards;
+        if self.values.len() < start + guards {
+            self.values.resize(start + guards, 0.0);
+        }
         self.points.push((time, start));
-        self.noise = probe.guards(time, &mut self.values[start..]);
+        self.noise = probe.guards(time, &mut self.values[start..start + guards]);
     }
 }
 
@@ -216,7 +218,6 @@ impl Scan {
                 width = widest;
             }
             window.points.clear();
-            window.values.clear();
             for &x in &chebyshev::nodes()[1..] {
                 window.add(probe, chebyshev::place(start, width, x), guards);
             }
