@@ -198,43 +198,7 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         agenda: &mut Agenda,
         context: &Context,
     ) -> &'a [Index] {
-        agenda.post.make_bag(list[0]);
-        let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
-        let list_ready = |run| append(ready, run);
-        sweep.along(
-            list,
-            &mut self.models,
-            &turns.post.live,
-            context,
-            list_ready,
-            |index, model, row| {
-                fetch_ahead(model, row);
-                let inbox = row.inbox.get();
-                if inbox.count() == 0 {
-                    take_turn(
-                        model,
-                        Transition::Internal,
-                        interface,
-                        index,
-                        row,
-                        &mut turns,
-                        context,
-                    )
-                } else if turns.post.has_bag_for(inbox) {
-                    take_turn(
-                        model,
-                        Transition::Confluent,
-                        interface,
-                        index,
-                        row,
-                        &mut turns,
-                        context,
-                    )
-                } else {
-                    Served::NotYet
-                }
-            },
-        )
+        self.turns_along::<true>(list, sweep, agenda, context)
     }
 
     fn receive_along<'a>(
@@ -244,39 +208,37 @@ impl<B: Behaviour> Column for TypedColumn<B> {
         agenda: &mut Agenda,
         context: &Context,
     ) -> &'a [Index] {
-        agenda.post.make_bag(list[0]);
-        let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
-        let list_ready = |run| append(ready, run);
-        sweep.along(
-            list,
-            &mut self.models,
-            &turns.post.live,
-            context,
-            list_ready,
-            |index, model, row| {
-                fetch_ahead(model, row);
-                if turns.post.has_bag_for(row.inbox.get()) {
-                    take_turn(
-                        model,
-                        Transition::External,
-                        interface,
-                        index,
-                        row,
-                        &mut turns,
-                        context,
-                    )
-                } else {
-                    Served::NotYet
-                }
-            },
-        )
+        self.turns_along::<false>(list, sweep, agenda, context)
     }
 }
 
-#[inline(always)]
-fn fetch_ahead<B>(model: &B, row: &LiveRow) {
-    fetch_item(slice::from_ref(model), AHEAD);
-    fetch_item(slice::from_ref(row), AHEAD);
+impl<B: Behaviour> TypedColumn<B> {
+    /// Makes the transitions along a list. The constant gives each kind of list a loop of its own.
+    #[inline(always)]
+    fn turns_along<'a, const IMMINENT: bool>(
+        &mut self,
+        list: &'a [Index],
+        sweep: &mut Sweep,
+        agenda: &mut Agenda,
+        context: &Context,
+    ) -> &'a [Index] {
+        agenda.post.make_bag(list[0]);
+        let (interface, (mut turns, ready)) = (&*self.interface, agenda.turns());
+        let (rows, list_ready) = (&turns.post.live, |run| append(ready, run));
+        sweep.along(list, &mut self.models, rows, context, list_ready, |index, model, row| {
+            fetch_item(slice::from_ref(model), AHEAD);
+            fetch_item(slice::from_ref(row), AHEAD);
+            let inbox = row.inbox.get();
+            if IMMINENT && inbox.count() == 0 {
+                take_turn(model, Transition::Internal, interface, index, row, &mut turns, context)
+            } else if turns.post.has_bag_for(inbox) {
+                let kind = if IMMINENT { Transition::Confluent } else { Transition::External };
+                take_turn(model, kind, interface, index, row, &mut turns, context)
+            } else {
+                Served::NotYet
+            }
+        })
+    }
 }
 
 #[inline(always)]
