@@ -14,8 +14,13 @@ pub(crate) struct Heap {
     places: Vec<u32>,
 }
 
+#[inline]
+fn item_of(key: u128) -> usize {
+    key as u32 as usize
+}
+
 fn entry(key: u128) -> (Time, usize) {
-    (Time::from_ticks(key >> 32).unwrap_or(Time::MAX), key as u32 as usize)
+    (Time::from_ticks(key >> 32).unwrap_or(Time::MAX), item_of(key))
 }
 
 impl Heap {
@@ -31,7 +36,7 @@ impl Heap {
             for &key in self.keys.get(places.start..places.end.min(self.keys.len())).unwrap_or(&[])
             {
                 if key >> 32 <= limit.ticks() {
-                    found.push(key as u32 as usize);
+                    found.push(item_of(key));
                 }
             }
             // Only the children of an item that is due can be.
@@ -78,7 +83,7 @@ impl Heap {
             if key <= least {
                 break;
             }
-            let below = self.places[least as u32 as usize] as usize - 1;
+            let below = self.places[item_of(least)] as usize - 1;
             self.put(place, least);
             place = below;
         }
@@ -88,7 +93,7 @@ impl Heap {
     #[inline]
     fn put(&mut self, place: usize, key: u128) {
         self.keys[place] = key;
-        self.places[key as u32 as usize] = place as u32 + 1;
+        self.places[item_of(key)] = place as u32 + 1;
     }
 }
 
